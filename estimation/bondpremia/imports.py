@@ -1,0 +1,42 @@
+"""Which of the project's source files a module depends on: the key of the kernel cache and of a stage's results."""
+
+import ast
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+PACKAGES = ("bondpremia", "bondpremia_pipeline")
+
+
+def source_files(module: str) -> list[Path]:
+    """The file of `module` and of every module of the project that it imports, directly or not. Imports nothing."""
+    found: set[Path] = set()
+    waiting = [module]
+    while waiting:
+        path = _file_of(waiting.pop())
+        if path is not None and path not in found:
+            found.add(path)
+            waiting += _imported_by(path)
+    return sorted(found, key=lambda path: path.parts[::-1])
+
+
+@cache
+def _file_of(module: str) -> Path | None:
+    package, *inner = module.split(".")
+    spec = find_spec(package) if package in PACKAGES else None
+    if spec is None or spec.origin is None:
+        return None
+    stem = Path(spec.origin).parent.joinpath(*inner)
+    return next((path for path in (stem / "__init__.py", stem.with_suffix(".py")) if path.is_file()), None)
+
+
+@cache
+def _imported_by(path: Path) -> list[str]:
+    modules = []
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            modules += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            inner = [f"{node.module}.{alias.name}" for alias in node.names]
+            modules += [name if _file_of(name) else node.module for name in inner]
+    return modules

@@ -1,0 +1,1 @@
+"""Likelihood, priors, mode, samplers and evidence."""

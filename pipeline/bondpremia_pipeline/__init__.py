@@ -1,0 +1,1 @@
+"""The bondpremia application: all input and output."""

@@ -1,0 +1,48 @@
+"""One look for all figures: the Okabe-Ito colours, which readers with colour blindness can tell apart."""
+
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, YELLOW = PALETTE = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+    "#F0E442",
+)
+BLACK, GREY = "#222222", "#8A8A8A"
+WIDTH = 7.6  # inches: the text's width
+
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.labelsize": 9,
+    "figure.labelsize": 9,
+    "font.size": 9,
+    "legend.fontsize": 8.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.6,
+    "pdf.fonttype": 42,
+    "text.parse_math": False,  # a user's name with dollar signs stays text
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+}
+
+
+def panels(rows: int = 1, columns: int = 1, height: float | None = None, **sharing: Any) -> tuple[Figure, list[Any]]:
+    """A figure of the text's width and its axes, row by row. Log axes need a plain formatter: mathtext is off."""
+    mpl.rcParams.update(_STYLE)
+    figure = Figure(figsize=(WIDTH, height or (3.4 if rows == 1 else 2.2 * rows)), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+
+
+def zero_line(axes: Any) -> None:
+    axes.axhline(0, color=GREY, linewidth=0.6, zorder=0)

@@ -1,0 +1,1 @@
+"""One module for each stage: read, call the library, write."""

@@ -1,0 +1,129 @@
+"""A file's bytes, and its text as rows of cells, within stated limits."""
+
+import codecs
+import csv
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from bondpremia.errors import InputError
+
+MAX_FILE_BYTES = 50_000_000
+MAX_ROWS = 500_000
+MAX_COLUMNS = 2_000
+MAX_CELLS = 5_000_000
+HEAD_ROWS = 200  # titles and the header lie within these
+
+# UTF-32's mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DELIMITERS = "\t;|,"  # a tie goes to the first: a comma may be a decimal mark
+_VALUE = re.compile(r"[-+\u2212(]?[\d.,][\d.,:/eEqQ+\- %)]*")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
+_END = "\x00"  # cannot be in the text; an unclosed quote swallows it
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows that are not empty, as trimmed text, each with its line in the file or row in the sheet."""
+
+    name: str
+    rows: list[list[str]]
+    lines: list[int]
+    delimiter: str | None  # None for a sheet of a workbook
+
+    def error(self, line: int, problem: str) -> InputError:
+        return InputError(f"{self.name}, {'line' if self.delimiter else 'row'} {line}: {problem}")
+
+
+def shown(cell: str) -> str:
+    """A cell, quoted for a message: short, and on one line."""
+    return repr(cell if len(cell) <= 40 else cell[:37] + "...")
+
+
+def past_limit(name: object, limit: int, unit: str) -> InputError:
+    return InputError(f"{name} has more than {limit:,} {unit}, which is the limit. Keep only the data that you need.")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            content = stream.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot read {path}: {cause}. Check the path and its permissions.") from error
+    if len(content) > MAX_FILE_BYTES:
+        raise past_limit(path, MAX_FILE_BYTES, "bytes")
+    return content
+
+
+def is_web_page(content: bytes) -> bool:
+    return (
+        re.match(rb"(\xef\xbb\xbf)?\s*<(!|\?xml|[a-z][a-z0-9]*(\s[^>]*)?>\s*[^,;\s])", content[:2000], re.I) is not None
+    )
+
+
+def text_grid(content: bytes, name: str) -> Grid:
+    text = _decode(content, name).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > MAX_ROWS:
+        raise past_limit(name, MAX_ROWS, "rows")
+    source = text.split("\n")
+    delimiter = max(_DELIMITERS, key=lambda candidate: _values_found(source[: 2 * HEAD_ROWS], candidate))
+    if text.count(delimiter) + len(source) > MAX_CELLS:
+        raise past_limit(name, MAX_CELLS, "cells")
+
+    grid = Grid(name, [], [], delimiter)
+    unclosed = "a quotation mark opens here and is not closed on this line. Remove it, or close it."
+    reader = csv.reader((line + "\n" for line in [*source, _END]), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for row in reader:
+            if row == [_END]:
+                break
+            if reader.line_num > line and _swallows_rows(row, delimiter):
+                raise grid.error(line, unclosed)
+            if len(row) > MAX_COLUMNS:
+                raise past_limit(name, MAX_COLUMNS, "columns")
+            cells = [cell.strip() for cell in row]
+            if any(cells):
+                grid.rows.append(cells)
+                grid.lines.append(line)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise grid.error(line, "a cell is far too long. Look for a quotation mark that is not closed.") from error
+    return grid
+
+
+def _decode(content: bytes, name: str) -> str:
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{name} is an old (.xls) or password-protected workbook. Save it as plain .xlsx or CSV.")
+    if is_web_page(content):
+        raise InputError(f"{name} is a web page, not a table. Download the data again, as CSV or xlsx.")
+    encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), "utf-8")
+    head = content[:2000]
+    if encoding == "utf-8" and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        # Windows code pages agree on digits and punctuation: a wrong guess can garble a title but not a number.
+        text = content.decode("cp1252", errors="replace") if encoding == "utf-8" else _END
+    if _END in text:
+        raise InputError(f"{name} is not a text table or an xlsx workbook, or is damaged. Save it as CSV or xlsx.")
+    return text if text.isascii() and "\x1a" not in text else _INVISIBLE.sub("", text)
+
+
+def _values_found(lines: list[str], delimiter: str) -> int:
+    """How many cells look like a number or a date when `lines` are split at `delimiter`."""
+    rows = (line[:2000].split(delimiter) for line in lines if delimiter in line)
+    return sum(_VALUE.fullmatch(cell.strip(" \"'\t\xa0")) is not None for row in rows for cell in row)
+
+
+def _swallows_rows(row: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines holds rows of the table, and not just a remark with a line break."""
+    inner = [line for cell in row for line in cell.split("\n")[1:]]
+    return any(line == _END or _values_found([line], delimiter) > 1 for line in inner)

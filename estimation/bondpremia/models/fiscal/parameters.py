@@ -1,0 +1,40 @@
+"""The fiscal model's parameters. An estimated one defaults to the paper's posterior mode."""
+
+from bondpremia.parameters import Parameter, Prior
+
+_PERSISTENCE = Prior("beta", 0.70, 0.15)
+_FISCAL_SHOCK = Prior("inverse_gamma", 0.005, 0.004)
+
+PARAMETERS = (
+    Parameter("habit", 0.83, "b", Prior("beta", 0.60, 0.05), lower=0, upper=1),
+    Parameter("habit_memory", 0.90, "m", Prior("beta", 0.90, 0.01), lower=0, upper=1),
+    Parameter("calvo", 0.90, "theta", Prior("beta", 0.60, 0.15), lower=0, upper=1),
+    Parameter("spending_debt", 0.006, "pGB", Prior("gamma", 0.03, 0.02)),
+    Parameter("spending_output", 0.310, "pGY", Prior("normal", 0.0, 0.5)),
+    Parameter("tax_debt", 0.055, "ptB", Prior("gamma", 0.03, 0.02)),
+    Parameter("tax_output", 0.006, "ptY", Prior("gamma", 0.01, 0.005)),
+    Parameter("transfer_debt", 0.003, "pTB", Prior("gamma", 0.015, 0.01)),
+    Parameter("transfer_output", 0.059, "pTY", Prior("normal", 0.3, 0.2)),
+    Parameter("rate_smoothing", 0.89, "ri", Prior("beta", 0.70, 0.15)),
+    Parameter("rate_output", 0.45, "py", Prior("gamma", 0.5, 0.1)),
+    Parameter("rate_inflation", 1.83, "ppi", Prior("gamma", 2.0, 0.2)),
+    Parameter("rho_technology", 0.976, "ra", _PERSISTENCE),
+    Parameter("rho_markup", 0.771, "rp", _PERSISTENCE),
+    Parameter("rho_spending", 0.912, "rG", _PERSISTENCE),
+    Parameter("rho_tax", 0.945, "rt", _PERSISTENCE),
+    Parameter("rho_transfer", 0.821, "rT", _PERSISTENCE),
+    Parameter("sigma_technology", 0.0081, "sa", Prior("inverse_gamma", 0.01, 0.01), lower=0),
+    Parameter("sigma_markup", 0.993, "sp", Prior("inverse_gamma", 1.0, 0.1), lower=0),
+    Parameter("sigma_rate", 0.0025, "si", Prior("inverse_gamma", 0.002, 0.002), lower=0),
+    Parameter("sigma_spending", 0.0031, "sG", _FISCAL_SHOCK, lower=0),
+    Parameter("sigma_tax", 0.0033, "st", _FISCAL_SHOCK, lower=0),
+    Parameter("sigma_transfer", 0.0032, "sT", _FISCAL_SHOCK, lower=0),
+    Parameter("discount_factor", 0.997, "beta", lower=0, upper=1),
+    Parameter("coupon_decay", 0.9848, "dc", lower=0, upper=1),
+    Parameter("leisure_curvature", 1.66, "vs", lower=0),
+    Parameter("demand_elasticity", 6.0, "ebar", lower=1),
+    Parameter("steady_hours", 0.2, "Nbar", lower=0, upper=1),
+    Parameter("steady_spending", 0.076, "Gbar", lower=0, upper=1),
+    Parameter("steady_transfers", 0.104, "TRbar"),
+    Parameter("steady_debt", 1.32, "Dbar"),  # to quarterly output: 0.33 of a year's
+)

@@ -1,0 +1,148 @@
+"""A model's steady state and Jacobian as functions of its parameters, on one tape."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+
+from bondpremia.compiled import kernel
+from bondpremia.perturbation.model import Model
+from bondpremia.perturbation.simd import LANES
+from bondpremia.perturbation.small_matrices import eliminate, zeros
+from bondpremia.perturbation.symbols import DATED, Equation, parse, symbol
+from bondpremia.perturbation.tape import Recorder, pull_back, run
+
+RESIDUAL_TOLERANCE = 1e-8  # relative to one plus the size of the equation's left side
+
+
+class Program(NamedTuple):
+    """What the kernels need. The tape's inputs are the parameters, then the steady state if it has no closed form."""
+
+    operations: np.ndarray
+    now: np.ndarray  # entries x 3: the slot, row and column of each derivative with respect to y_t
+    others: np.ndarray  # the same for x_(t-1), u_t and f_(t+1)
+    residuals: np.ndarray  # equations x 2: the slots of the residual and of the left side
+    levels: np.ndarray  # the slot of each row's steady state
+    noise: np.ndarray  # the slot of each observable's measurement error
+    states: np.ndarray
+    forward: np.ndarray
+    unknown: np.ndarray  # the slots of a steady state to be solved for
+    shocks: np.ndarray
+
+
+@dataclass(frozen=True)
+class LinearSystem:
+    """The rows are the model's variables, then any observables. `start` holds the tape's starting values."""
+
+    program: Program
+    start: np.ndarray
+    states: tuple[str, ...]
+
+
+def linear_system(model: Model, states: Sequence[str], observables: Sequence[str] = ()) -> LinearSystem:
+    key = ("linear system", tuple(states), tuple(observables))
+    if key not in model.derived:
+        model.derived[key] = _record(model, tuple(states), tuple(observables))
+    return model.derived[key]
+
+
+def _record(model: Model, states: tuple[str, ...], observables: tuple[str, ...]) -> LinearSystem:
+    unknown = [] if model.closed_form else [symbol("steady", name) for name in model.variables]
+    tape = Recorder([symbol("p", q.name) for q in model.parameters] + unknown)
+    levels = [tape.record(e) for e in (model.steady_state.values() if model.closed_form else unknown)]
+    for name, slot in zip(model.variables, levels, strict=True):
+        for role in (*DATED, "steady"):
+            tape.bind(symbol(role, name), slot)
+    for name in model.shocks:
+        tape.bind(symbol("shock", name), tape.zero)
+
+    forward = model.dated("ahead")
+    ahead = -(-(len(states) + len(model.shocks)) // LANES) * LANES
+    position = {name: i for i, name in enumerate(model.variables)}
+    column = {("before", name): i for i, name in enumerate(states)}
+    column |= {("shock", name): len(states) + i for i, name in enumerate(model.shocks)}
+    column |= {("ahead", name): ahead + i for i, name in enumerate(forward)}
+
+    now, others = [], []
+    measurements = [Equation(name, sympy.S.Zero, model.observables[name]) for name in observables]
+    for row, equation in enumerate((*model.equations, *measurements)):
+        left, right = tape.gradient(equation.left), tape.gradient(equation.right)
+        for atom in left | right:
+            slot = tape.subtract(left.get(atom, tape.zero), right.get(atom, tape.zero))
+            role, name = parse(atom)
+            if role == "now":
+                now.append((slot, row, position[name]))
+            else:
+                others.append((slot, row, column[role, name]))
+    now += [(tape.one, row, row) for row in range(len(levels), len(levels) + len(observables))]
+    sides = [(tape.record(equation.left), tape.record(equation.right)) for equation in model.equations]
+    indices = {
+        "now": np.reshape(now, (-1, 3)),
+        "others": np.reshape(others, (-1, 3)),
+        "residuals": [(tape.subtract(left, right), left) for left, right in sides],
+        "levels": levels + [tape.record(measurement.right) for measurement in measurements],
+        "noise": [tape.record(model.measurement_error.get(name, sympy.S.Zero)) for name in observables],
+        "states": [position[name] for name in states],
+        "forward": [position[name] for name in forward],
+        "unknown": [tape.record(atom) for atom in unknown],
+        "shocks": range(len(model.shocks)),
+    }
+    operations, start = tape.finish()
+    program = Program(operations, **{name: np.array(values, dtype=np.int64) for name, values in indices.items()})
+    return LinearSystem(program, start, states)
+
+
+@kernel
+def settle(program: Program, values: np.ndarray) -> bool:
+    """Run the tape at the steady state, which damped Newton steps find if it is unknown. False if it does not hold."""
+    unknown, residuals = program.unknown, program.residuals
+    run(program.operations, values)
+    for _ in range(50 if len(unknown) else 0):
+        size, step = 0.0, zeros(len(unknown), len(unknown))
+        for i in range(len(unknown)):
+            step[i, 0] = values[residuals[i, 0]]
+            size += step[i, 0] ** 2
+        if not eliminate(static_jacobian(program, values), step):
+            break
+        length, taken, new_size = 1.0, 0.0, np.inf
+        while length > 1e-6 and not new_size < size:
+            for i in range(len(unknown)):
+                values[unknown[i]] += (length - taken) * step[i, 0]
+            run(program.operations, values)
+            length, taken, new_size = length / 2 if size > 1e-22 else 0.0, length, 0.0
+            for i in range(len(unknown)):
+                new_size += values[residuals[i, 0]] ** 2
+        if not (1e-22 < size and new_size < size):
+            break
+    for i in range(len(residuals)):
+        if not abs(values[residuals[i, 0]]) < RESIDUAL_TOLERANCE * (1 + abs(values[residuals[i, 1]])):
+            return False
+    return True
+
+
+@kernel
+def static_jacobian(program: Program, values: np.ndarray) -> np.ndarray:
+    """The derivatives of the steady-state residuals with respect to the unknown steady state."""
+    unknown = program.unknown
+    jacobian, adjoints = zeros(len(unknown), len(unknown)), np.zeros(len(values))
+    for i in range(len(unknown)):
+        adjoints[program.residuals[i, 0]] = 1
+        pull_back(program.operations, values, adjoints)
+        for j in range(len(unknown)):
+            jacobian[i, j], adjoints[unknown[j]] = adjoints[unknown[j]], 0
+    return jacobian
+
+
+@kernel
+def assemble(program: Program, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The matrices `now` and `others` of `doubling.solve_linear`."""
+    rows = len(program.levels)
+    ahead = (len(program.states) + len(program.shocks) + LANES - 1) // LANES * LANES
+    now, others = zeros(rows, rows), zeros(rows, ahead + len(program.forward))
+    for k in range(len(program.now)):
+        now[program.now[k, 1], program.now[k, 2]] = values[program.now[k, 0]]
+    for k in range(len(program.others)):
+        others[program.others[k, 1], program.others[k, 2]] = values[program.others[k, 0]]
+    return now, others

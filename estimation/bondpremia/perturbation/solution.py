@@ -1,0 +1,130 @@
+"""Solve a model, and ask the solution for results."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import sympy
+
+from bondpremia.errors import BondpremiaWarning, InputError
+from bondpremia.parameters import resolve
+from bondpremia.perturbation.bonds import YieldCurve, price_bonds
+from bondpremia.perturbation.first_order import FirstOrder, first_order
+from bondpremia.perturbation.higher_order import decision_rules, evaluate, require_finite
+from bondpremia.perturbation.linear_system import linear_system
+from bondpremia.perturbation.model import Model
+from bondpremia.perturbation.process import Process
+from bondpremia.perturbation.taylor import Taylor
+
+# An approximation around the steady state says little about a mean that lies further from it than this many
+# first-order standard deviations.
+TRUSTED_SHIFT = 1.0
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A model's decision rules at one parameter point. `variables` picks reported variables; the default is all."""
+
+    model: Model
+    parameters: dict[str, float]
+    order: int
+    _linear: FirstOrder
+    _rules: Taylor
+
+    def __repr__(self) -> str:
+        return f"<Solution of {self.model.name!r} at order {self.order}>"
+
+    def mean(self, variables: Sequence[str] | None = None) -> pd.Series:
+        """The ergodic mean of the pruned solution, in closed form; at first order, the steady state."""
+        return self.process(variables).mean()
+
+    def sd(self, variables: Sequence[str] | None = None, hp: float | None = None) -> pd.Series:
+        """First-order standard deviations, after a Hodrick-Prescott filter with smoothing `hp` if it is given."""
+        return self.process(variables).sd(hp)
+
+    def simulate(self, shocks: pd.DataFrame | np.ndarray, variables: Sequence[str] | None = None) -> pd.DataFrame:
+        """Pruned paths from the deterministic steady state, under standard normal draws in columns named by shock."""
+        return self.process(variables).simulate(shocks)
+
+    def yield_curve(self, longest: int) -> YieldCurve:
+        """Zero-coupon bonds of 1 to `longest` quarters."""
+        discount = self.model.discount
+        if discount is None:
+            raise InputError(f"Model '{self.model.name}' cannot price bonds. Give it a discount factor, `discount`.")
+        log_discount = evaluate(
+            self.model, "log discount", lambda: [sympy.log(discount)], self.parameters, self._rules, self._linear
+        )
+        require_finite(log_discount, ["The log of the discount factor"])
+        return price_bonds(log_discount, self._states, self.model.shocks, longest)
+
+    def process(self, variables: Sequence[str] | None = None) -> Process:
+        """The reported variables with all their moments and responses."""
+        without_bonds = variables is not None and all(name in self.model.reported for name in variables)
+        return (self._formulas if without_bonds else self._reported).select(variables)
+
+    def accuracy(self) -> pd.DataFrame:
+        """`steady_state`, `risk_correction`, `mean` and `sd` by reported variable, and the mean's `shift` in sds."""
+        process = self._formulas
+        level, mean, sd = process.steady_state(), process.mean(), process.sd()
+        # A premium has no first-order variance to be measured against.
+        shift = ((mean - level) / sd.where(sd > 1e-7 * (1 + level.abs()))).fillna(0)
+        columns = {"steady_state": level, "risk_correction": process.risk_correction(), "mean": mean, "sd": sd}
+        return pd.DataFrame(columns | {"shift": shift})
+
+    def caution(self) -> str | None:
+        """Why the approximation should not be trusted at these parameters, if it should not."""
+        table = self.accuracy()
+        far = table[table["shift"].abs() > TRUSTED_SHIFT].sort_values("shift", key=abs, ascending=False)
+        if far.empty:
+            return None
+        cases = [f"{name} from {row['steady_state']:.4g} to {row['mean']:.4g}" for name, row in far.head(3).iterrows()]
+        return (
+            f"The risk correction is too large to trust: it moves the mean of {', '.join(cases)}, up to "
+            f"{far['shift'].abs().max():.1f} standard deviations. Re-estimate the model, or use smaller shocks."
+        )
+
+    @cached_property
+    def _states(self) -> Taylor:
+        return self._rules[self._linear.states]
+
+    @cached_property
+    def _formulas(self) -> Process:
+        reported = self.model.reported
+        rules = evaluate(
+            self.model, "reported", lambda: [*reported.values()], self.parameters, self._rules, self._linear
+        )
+        require_finite(rules, [f"The reported variable '{name}'" for name in reported])
+        return Process(tuple(reported), rules, self._states, self.model.shocks)
+
+    @cached_property
+    def _reported(self) -> Process:
+        if not self.model.maturities:
+            return self._formulas
+        curve = self.yield_curve(max(self.model.maturities))
+        kinds = {"yield": curve.yields, "term_premium": curve.term_premia}
+        bonds = [process.select([f"{kind}_{n}"]) for n in self.model.maturities for kind, process in kinds.items()]
+        names = self._formulas.names + tuple(bond.names[0] for bond in bonds)
+        return replace(self._formulas, names=names, rules=self._formulas.rules.stack(*(bond.rules for bond in bonds)))
+
+
+def solve(
+    model: Model, parameters: Mapping[str, float] | None = None, order: int = 1, *, warn: bool = True
+) -> Solution:
+    """Perturb `model` around its deterministic steady state. Parameters that are not given keep their defaults.
+
+    Raises `SolutionError` where there is no unique stable solution. Warns if the risk correction is too large to
+    trust; a loop over many points passes `warn=False` and asks `Solution.caution` where it wants to know.
+    """
+    if order not in (1, 2, 3):
+        raise InputError(f"The order of a solution is 1, 2 or 3, not {order}.")
+    values = resolve(model.parameters, parameters)
+    if "states" not in model.derived:
+        model.derived["states"] = model.dated("before", model.reported.values())
+    linear = first_order(model, linear_system(model, model.derived["states"]), values)
+    solution = Solution(model, values, order, linear, decision_rules(model, values, linear, order))
+    if warn and order > 1 and (caution := solution.caution()):
+        warnings.warn(caution, BondpremiaWarning, stacklevel=2)
+    return solution

@@ -57,7 +57,7 @@ def looks_like_date(cell: str) -> bool:
 
 
 def parse_dates(cells: Sequence[str], lines: Sequence[int], grid: Grid, spacing: Spacing) -> pd.Index:
-    """A PeriodIndex for quarters. Otherwise a DatetimeIndex, with a month at its first day and a quarter at its last."""
+    """A PeriodIndex for quarters. Else a DatetimeIndex, with a month at its first day and a quarter at its last."""
     column = []
     for line, cell in zip(lines, cells, strict=True):
         fields = _fields(cell)

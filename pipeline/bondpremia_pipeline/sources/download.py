@@ -47,7 +47,7 @@ def is_allowed(address: str) -> bool:
 
 
 class Downloader(requests.Session):
-    """A session whose `get` retries where that can help. With `impatient`, a server that never answered gets one retry."""
+    """A session whose `get` retries where that can help. If `impatient`, only once until a server answers."""
 
     def __init__(self, timeout: float, retries: int, impatient: bool = False) -> None:
         super().__init__()

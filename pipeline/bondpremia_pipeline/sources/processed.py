@@ -63,7 +63,7 @@ def load_instantaneous_forwards(root: Path) -> pd.DataFrame | None:
 
 
 def load_surprises(root: Path, name: str | None = None) -> pd.Series | None:
-    """One of `own`, `nakamura_steinsson`, `bauer_swanson`, `nakamura_steinsson_update`; by default the first at hand."""
+    """One of `own`, `nakamura_steinsson`, `bauer_swanson`, `nakamura_steinsson_update`; else the first at hand."""
     summary = load_yields_summary(root)
     name = name or summary["default_surprises"]
     if name not in summary["surprises"]:
@@ -72,7 +72,7 @@ def load_surprises(root: Path, name: str | None = None) -> pd.Series | None:
 
 
 def load_term_premia(root: Path) -> pd.DataFrame | None:
-    """10-year premia in percent, averaged by quarter: the columns `kim_wright` and `adrian_crump_moench`, as at hand."""
+    """10-year premia in percent, averaged by quarter: columns `kim_wright` and `adrian_crump_moench`, as at hand."""
     return _by_quarter(root / YIELDS / "term_premia.csv") if load_yields_summary(root)["term_premia"] else None
 
 

@@ -75,7 +75,7 @@ def _levels(snapshot: Snapshot) -> pd.DataFrame:
         for code in catalogue.SERIES
         if (path := snapshot.path(name := catalogue.fred_file(code)))
     }
-    quarters = pd.period_range("1700Q1", "2250Q4", name="quarter")
+    quarters = pd.period_range("1700Q1", "2250Q4", freq="Q", name="quarter")
     levels = series.fred_levels(pd.DataFrame(quarterly, index=quarters).reindex(columns=catalogue.SERIES).astype(float))
     if path := snapshot.path(catalogue.EMBEDDED):
         return embedded_levels(path).reindex_like(levels)

@@ -19,7 +19,7 @@ from typing import Any
 import numba
 import numpy as np
 import platformdirs
-from numba.core import caching, serialize
+from numba.core import caching, ccallback, serialize
 
 from bondpremia.errors import BondpremiaWarning
 from bondpremia.imports import source_files
@@ -33,6 +33,14 @@ def kernel(function: Callable[..., Any]) -> Any:
     dispatcher: Any = numba.njit(error_model="numpy", fastmath=_ARITHMETIC, nogil=True)(function)
     dispatcher._cache = _KernelCache(function)
     return dispatcher
+
+
+def c_function(function: Callable[..., Any], signature: Any) -> Any:
+    """Compile `function` now, once per machine, into one that C can call at its `address`."""
+    compiled: Any = ccallback.CFunc(function, (signature.args, signature.return_type), locals={}, options={})
+    compiled._cache = _KernelCache(function)
+    compiled.compile()
+    return compiled
 
 
 def cache_folder() -> Path:

@@ -114,7 +114,7 @@ def settle(program: Program, values: np.ndarray) -> bool:
             length, taken, new_size = length / 2 if size > 1e-22 else 0.0, length, 0.0
             for i in range(len(unknown)):
                 new_size += values[residuals[i, 0]] ** 2
-        if not (1e-22 < size and new_size < size):
+        if not (size > 1e-22 and new_size < size):
             break
     for i in range(len(residuals)):
         if not abs(values[residuals[i, 0]]) < RESIDUAL_TOLERANCE * (1 + abs(values[residuals[i, 1]])):

@@ -90,7 +90,7 @@ class Process:
         return Simulator(self.states, self.rules)
 
     def simulate(self, shocks: pd.DataFrame | np.ndarray) -> pd.DataFrame:
-        """Pruned paths from the deterministic steady state. `shocks` has one column of standard normal draws a shock."""
+        """Pruned paths from the deterministic steady state. `shocks` has a column of standard normal draws a shock."""
         with np.errstate(all="ignore"):
             paths = self.simulator().run(self._draws(shocks))
         if not np.isfinite(paths).all():
@@ -164,7 +164,7 @@ class Process:
         return np.array(responses)
 
     def _filtered_response(self, hp: float) -> np.ndarray:
-        """The frequency response after the filter (frequencies, variables, shocks), scaled so that squares sum to variances."""
+        """The filtered frequency response (frequencies, variables, shocks), whose squares sum to variances."""
         if not 0 < hp <= 1e6:
             raise InputError(
                 f"The HP filter's smoothing is {hp}. Choose one above 0 and up to a million, such as 1600."

@@ -85,7 +85,7 @@ def _orderings(n_z: int, degree: int) -> tuple[np.ndarray, np.ndarray, np.ndarra
 
 @kernel
 def _propagate(transition: np.ndarray, forcing: np.ndarray, state: np.ndarray) -> np.ndarray:
-    """x_t = transition x_(t-1) + forcing_t in the first rows. Returns x_(t-1) by column, and leaves `state` at the end."""
+    """x_t = transition x_(t-1) + forcing_t in the first rows. Returns x_(t-1) by column; `state` moves on."""
     lagged, following = np.empty((len(state), forcing.shape[1])), np.empty(len(state))
     for t in range(forcing.shape[1]):
         for i in range(len(state)):

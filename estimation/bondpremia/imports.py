@@ -1,6 +1,7 @@
 """Which of the project's source files a module depends on: the key of the kernel cache and of a stage's results."""
 
 import ast
+from collections.abc import Sequence
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -8,15 +9,18 @@ from pathlib import Path
 PACKAGES = ("bondpremia", "bondpremia_pipeline")
 
 
-def source_files(module: str) -> list[Path]:
-    """The file of `module` and of every module of the project that it imports, directly or not. Imports nothing."""
+def source_files(*modules: str, without: Sequence[str] = ()) -> list[Path]:
+    """The files of `modules` and of every module of the project that they import, directly or not. Imports nothing.
+
+    The imports of the modules in `without` are not followed.
+    """
     found: set[Path] = set()
-    waiting = [module]
+    waiting = list(modules)
     while waiting:
-        path = _file_of(waiting.pop())
+        path = _file_of(module := waiting.pop())
         if path is not None and path not in found:
             found.add(path)
-            waiting += _imported_by(path)
+            waiting += [] if module in without else _imported_by(path)
     return sorted(found, key=lambda path: path.parts[::-1])
 
 

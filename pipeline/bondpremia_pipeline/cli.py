@@ -1,14 +1,16 @@
 """The `bondpremia` command. Commands import what they need when they run, so that `--help` is quick."""
 
 import errno
-import logging
 import os
 import sys
-import warnings
+from importlib import import_module
+from importlib.util import find_spec
 
 import typer
 
-from bondpremia.errors import BondpremiaError, BondpremiaWarning
+from bondpremia.errors import BondpremiaError
+from bondpremia_pipeline.commands import fiscal, run
+from bondpremia_pipeline.messages import report_to_stderr
 
 app = typer.Typer(
     help="Bond premia in estimated macro models: from US data to posterior, regressions and report.",
@@ -17,22 +19,25 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-
-@app.callback()
-def _commands() -> None:
-    pass
+for command in (run.run, fiscal.loglik, fiscal.moments, fiscal.simulate):
+    app.command()(command)
+for name in ("regress", "habitat", "crunch", "ladder", "export_dynare", "calibrate_sampler"):
+    if find_spec(f"bondpremia_pipeline.commands.{name}"):
+        app.command()(getattr(import_module(f"bondpremia_pipeline.commands.{name}"), name))
+app.command(hidden=True)(run.stage)
 
 
 def main() -> None:
     # Matrices here are small: more BLAS threads only slow them down, and would make results depend on the machine.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ[variable] = "1"
-    _report_to_stderr()
+    report_to_stderr()
     try:
         app()
     except BondpremiaError as error:
         _fail(str(error))
+    except MemoryError:
+        _fail("There is not enough memory. Ask for fewer draws or workers, and run again: earlier results are intact.")
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             _fail("The disk is full. Free some space and run again: earlier results are intact.")
@@ -44,15 +49,3 @@ def main() -> None:
 def _fail(message: str) -> None:
     print(f"Error: {message}", file=sys.stderr)
     sys.exit(2)
-
-
-def _report_to_stderr() -> None:
-    log = logging.getLogger("bondpremia_pipeline")
-    log.setLevel(logging.INFO)
-    log.handlers = [logging.StreamHandler()]
-    standard = warnings.formatwarning
-    warnings.formatwarning = lambda message, category, *where, **more: (
-        f"Warning: {message}\n"
-        if issubclass(category, BondpremiaWarning)
-        else standard(message, category, *where, **more)
-    )

@@ -1,8 +1,17 @@
 """What every section of params.yaml has in common."""
 
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, field_validator
+
+
+def _not_a_truth_value(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("true and false are not values of this setting")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_not_a_truth_value)]  # for values in a mapping; fields are checked below
 
 
 class Section(BaseModel):
@@ -12,3 +21,9 @@ class Section(BaseModel):
 
     # Profile name -> the keys in which that profile departs from the defaults.
     PROFILES: ClassVar[dict[str, dict[str, Any]]] = {}
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _true_is_not_one(cls, value: object, info: ValidationInfo) -> object:
+        is_switch = cls.model_fields[str(info.field_name)].annotation in (bool, bool | None)
+        return value if is_switch else _not_a_truth_value(value)

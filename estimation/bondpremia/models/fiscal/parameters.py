@@ -38,3 +38,10 @@ PARAMETERS = (
     Parameter("steady_transfers", 0.104, "TRbar"),
     Parameter("steady_debt", 1.32, "Dbar"),  # to quarterly output: 0.33 of a year's
 )
+
+# By observable, the parameters that only it informs, at their mode on the full US data. Without the observable they
+# give several modes and chains that never mix, so they are fixed.
+WITHOUT_DATA = {
+    "tax": {"tax_debt": 0.0030, "tax_output": 0.0054, "rho_tax": 0.9753, "sigma_tax": 0.0037},
+    "transfers": {"transfer_debt": 0.0024, "transfer_output": 0.0315, "rho_transfer": 0.8832, "sigma_transfer": 0.0031},
+}

@@ -1,0 +1,66 @@
+"""A chapter's blocks as HTML, and as the files that go out beside the page."""
+
+import base64
+import io
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import jinja2
+
+from bondpremia_pipeline.report.blocks import Chapter, Figure, Table
+from bondpremia_pipeline.report.tables import as_csv, as_latex, as_text
+
+DOTS_PER_INCH = 150
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("bondpremia_pipeline.report"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+@dataclass(frozen=True)
+class Rendered:
+    """A finished chapter, in plain types that can come back from a worker."""
+
+    title: str
+    findings: list[str]
+    alerts: list[str]
+    metrics: dict[str, Any]
+    blocks: list[dict[str, Any]] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict)  # by path below reports/
+
+
+def render(chapter: Chapter) -> Rendered:
+    rendered = Rendered(chapter.title, chapter.findings, chapter.alerts, chapter.metrics)
+    for block in chapter.blocks:
+        if isinstance(block, Table | Figure) and not re.fullmatch(r"[a-z0-9_]+", block.name):
+            raise ValueError(f"A block's name becomes a file's, so it must be fixed by the chapter: {block.name!r}")
+        if isinstance(block, Table):
+            shown = _table(block, rendered.files)
+        elif isinstance(block, Figure):
+            shown = _figure(block, rendered.files)
+        else:
+            shown = {"text": block.text}
+        rendered.blocks.append(shown | {"kind": type(block).__name__.lower()})
+    return rendered
+
+
+def _table(table: Table, files: dict[str, bytes]) -> dict[str, Any]:
+    text = as_text(table)
+    files[f"tables/{table.name}.csv"] = as_csv(table).encode()
+    files[f"tables/{table.name}.tex"] = as_latex(table).encode()
+    return {"name": table.name, "title": table.title, "note": table.note, "text": text}
+
+
+def _figure(block: Figure, files: dict[str, bytes]) -> dict[str, Any]:
+    png, pdf = io.BytesIO(), io.BytesIO()
+    block.figure.savefig(png, format="png", dpi=DOTS_PER_INCH)
+    block.figure.set_layout_engine("none")  # laid out once is enough, and it is most of the cost
+    block.figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    files[f"figures/{block.name}.png"], files[f"figures/{block.name}.pdf"] = png.getvalue(), pdf.getvalue()
+    width, height = (round(inches * DOTS_PER_INCH) for inches in block.figure.get_size_inches())
+    image = {"png": base64.b64encode(png.getvalue()).decode(), "width": width, "height": height}
+    return {"name": block.name, "title": block.title, "reading": block.reading} | image

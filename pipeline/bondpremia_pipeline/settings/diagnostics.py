@@ -1,0 +1,7 @@
+"""The `diagnostics` section of params.yaml."""
+
+from bondpremia_pipeline.settings.section import Section
+
+
+class DiagnosticsSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""The `ladder` section of params.yaml."""
+
+from bondpremia_pipeline.settings.section import Section
+
+
+class LadderSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""The `results` section of params.yaml."""
+
+from bondpremia_pipeline.settings.section import Section
+
+
+class ResultsSettings(Section):
+    pass

@@ -44,3 +44,40 @@ def cli(monkeypatch, capsys):
         return (stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def reference():
+    import pandas as pd
+
+    return lambda name, **options: pd.read_csv(CHECKOUT / "tests" / "reference" / f"{name}.csv", **options)
+
+
+@pytest.fixture(scope="session")
+def fiscal():
+    """The fiscal model by pricing form. Sharing it saves deriving its tapes again."""
+    import bondpremia as bp
+
+    return {pricing: bp.fiscal_model(pricing) for pricing in ("published", "calvo")}
+
+
+@pytest.fixture(scope="session")
+def us_observables(mirror):
+    import pandas as pd
+
+    return pd.read_csv(mirror / "derived" / "observables_1971_2007.csv", index_col="quarter")
+
+
+@pytest.fixture(scope="session")
+def simulated_observables(fiscal):
+    """Sixty quarters from the fiscal model at the published mode: data for tests that need no mirror."""
+    import numpy as np
+    import pandas as pd
+
+    import bondpremia as bp
+
+    solution = bp.solve(fiscal["published"])
+    paths = solution.simulate(np.random.default_rng(1).standard_normal((160, 6))).iloc[100:] - solution.mean()
+    names = ["consumption", "inflation", "short_rate", "spending", "tax", "transfers"]
+    frame = paths[names] * [100, 1, 1, 100, 100, 100]
+    return frame.set_axis(pd.period_range("1990Q1", periods=60, freq="Q", name="quarter"))

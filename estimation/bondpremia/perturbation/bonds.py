@@ -11,9 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from bondpremia.compiled import kernel
 from bondpremia.errors import InputError
+from bondpremia.perturbation.next_period import Transition, advance, offsets
 from bondpremia.perturbation.process import Process
-from bondpremia.perturbation.taylor import Taylor, next_period
+from bondpremia.perturbation.taylor import Taylor
 
 MAX_MATURITY = 1200  # quarters
 ANNUAL_PERCENT = 400
@@ -48,30 +50,50 @@ class YieldCurve:
 def price_bonds(log_discount: Taylor, states: Taylor, shocks: tuple[str, ...], longest: int) -> YieldCurve:
     if not (isinstance(longest, int | np.integer) and 1 <= longest <= MAX_MATURITY):
         raise InputError(f"A maturity of {longest} is out of range. Choose from 1 to {MAX_MATURITY} whole quarters.")
-    maturities, order, n_x = np.arange(1, longest + 1), states.order, len(states)
-    prices = Taylor.constant(log_discount.level * maturities, states.n_z, states.n_e, order)
-    gaps = Taylor.constant(np.zeros(longest), states.n_z, states.n_e, order)  # ph_n - p_n
-
-    shorter = Taylor.constant(np.zeros(1), states.n_z, states.n_e, order)
-    for n in range(longest):
-        resale, price = next_period(shorter, states), prices[n : n + 1]
-        price.coefficients[:] = log_discount.coefficients + resale.coefficients
-        # log E exp(a) = E a + var(a) / 2, where a's loading on e is e + ze.z; the twin lacks the covariance with M.
-        exposure = price.e[0].copy()
-        if order >= 2:
-            price.s[:] += exposure @ exposure / 2
-            gaps.s[n] = gaps.s[n - 1] - log_discount.e[0] @ resale.e[0]
-        if order == 3:
-            price.zs[:] += price.ze[0] @ exposure
-            covariance = log_discount.ze[0] @ resale.e[0] + resale.ze[0] @ log_discount.e[0]
-            gaps.zs[n] = gaps.zs[n - 1, :n_x] @ states.z - covariance
-        price.e[:] = 0
-        if order >= 2:
-            price.ze[:] = 0
-        shorter = price
+    maturities, shape = np.arange(1, longest + 1), (longest, states.coefficients.shape[1])
+    scale = ANNUAL_PERCENT / maturities
+    yields = states.like(-scale * (log_discount.level * maturities), np.empty(shape))
+    premia = states.like(np.zeros(longest), np.zeros(shape))
+    _price(log_discount.coefficients[0], Transition.of(states), scale, yields.coefficients, premia.coefficients)
 
     def process(name: str, rules: Taylor) -> Process:
-        return Process(tuple(f"{name}_{n}" for n in maturities), rules, states, shocks)
+        return Process(tuple(f"{name}_{n}" for n in range(1, longest + 1)), rules, states, shocks)
 
-    scale = ANNUAL_PERCENT / maturities
-    return YieldCurve(process("yield", prices.scaled(-scale)), process("term_premium", gaps.scaled(scale)))
+    return YieldCurve(process("yield", yields), process("term_premium", premia))
+
+
+@kernel
+def _price(discount: np.ndarray, step: Transition, scale: np.ndarray, yields: np.ndarray, premia: np.ndarray) -> None:
+    """Fill the coefficients of yields, -scale p_n, and of term premia, scale (ph_n - p_n), from those of log M'."""
+    n_x, n_z, n_e, order = len(step.slope), step.n_z, step.n_e, step.order
+    _, s, ze, _, zs = offsets(n_z, n_e)
+    price, resale = np.zeros(len(discount)), np.empty(len(discount))
+    gap, gap_slope, gap_slope_before = 0.0, np.zeros(n_z), np.zeros(n_z)
+    for n in range(len(scale)):
+        advance(price, step, resale)
+        for i in range(len(price)):
+            price[i] = discount[i] + resale[i]
+        # log E exp(a) = E a + var(a) / 2, where a's loading on e is e + ze.z; the twin lacks the covariance with M.
+        if order >= 2:
+            for k in range(n_z, n_z + n_e):
+                price[s] += price[k] * price[k] / 2
+                gap -= discount[k] * resale[k]
+            premia[n, s] = scale[n] * gap
+        if order == 3:
+            gap_slope, gap_slope_before = gap_slope_before, gap_slope
+            for a in range(n_z):
+                total = 0.0
+                for i in range(n_x):
+                    total += gap_slope_before[i] * step.slope[i, a]
+                for k in range(n_e):
+                    entry = ze + a * n_e + k
+                    price[zs + a] += price[entry] * price[n_z + k]
+                    total -= discount[entry] * resale[n_z + k] + resale[entry] * discount[n_z + k]
+                gap_slope[a], premia[n, zs + a] = total, scale[n] * total
+        for k in range(n_e):
+            price[n_z + k] = 0
+        for k in range(n_z * n_e if order >= 2 else 0):
+            price[ze + k] = 0
+        row, factor = yields[n], -scale[n]
+        for i in range(len(price)):
+            row[i] = factor * price[i]

@@ -13,9 +13,10 @@ from bondpremia.errors import InputError, SolutionError
 from bondpremia.perturbation.first_order import FirstOrder
 from bondpremia.perturbation.formulas import Formulas
 from bondpremia.perturbation.model import Model
+from bondpremia.perturbation.next_period import next_period
 from bondpremia.perturbation.small_matrices import MAX_DOUBLINGS
 from bondpremia.perturbation.symbols import Expression
-from bondpremia.perturbation.taylor import Taylor, next_period, shock_trace, substitute
+from bondpremia.perturbation.taylor import Taylor, shock_trace, substitute
 
 MAX_COEFFICIENTS = 40_000_000  # in all decision rules together; solving takes about ten times their 320 MB
 
@@ -26,12 +27,14 @@ def decision_rules(model: Model, parameters: Mapping[str, float], linear: FirstO
         raise InputError(f"{n} variables and {n_x} states are too many for order {order}. Use a lower order.")
     rules = Taylor.constant(linear.levels, n_z, len(model.shocks), 1)
     rules.z[:] = linear.rules
-    slope, anticipation = linear.rules[linear.states], linear.anticipation
+    if order == 1:
+        return rules
+    slope, anticipation, correction = linear.rules[linear.states], linear.anticipation, -np.linalg.inv(linear.impact)
 
     def complete(forcing: np.ndarray) -> np.ndarray:
         on_states = forcing[forward][(slice(None), *[slice(n_x)] * (forcing.ndim - 1))]
         expected = _sylvester(anticipation[forward], on_states, slope[:, :n_x])
-        return forcing + np.tensordot(anticipation, substitute(expected, slope), axes=1)
+        return forcing + substitute(expected, slope, anticipation)
 
     for degree in range(2, order + 1):
         lower, rules = rules, Taylor.constant(linear.levels, n_z, len(model.shocks), degree)
@@ -39,7 +42,7 @@ def decision_rules(model: Model, parameters: Mapping[str, float], linear: FirstO
         rules.coefficients[:, :known] = lower.coefficients
         residual = evaluate(model, "equations", lambda: _residuals(model), parameters, rules, linear)
         require_finite(residual, [f"Equation '{equation.name}'" for equation in model.equations])
-        residual.coefficients[:, known:] = -np.linalg.inv(linear.impact) @ residual.coefficients[:, known:]
+        residual.coefficients[:, known:] = correction @ residual.coefficients[:, known:]
         if degree == 2:
             rules.zz[:] = complete(residual.zz)
             risk = residual.s + anticipation @ shock_trace(rules.zz[forward], n_x)
@@ -95,7 +98,7 @@ def _sylvester(anticipation: np.ndarray, forcing: np.ndarray, transition: np.nda
     """X = forcing + K X[T, ..., T], summed by doubling: K and T are both stable."""
     total = forcing
     for _ in range(MAX_DOUBLINGS + 2):
-        total = total + np.tensordot(anticipation, substitute(total, transition), axes=1)
+        total = total + substitute(total, transition, anticipation)
         anticipation, transition = anticipation @ anticipation, transition @ transition
         if np.abs(anticipation).sum() * np.abs(transition).sum() ** (forcing.ndim - 1) < 1e-15:
             return total

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -58,13 +58,15 @@ class Process:
         return self._frame(np.einsum("fis,fjs->ij", response, response.conj()).real, self.names)
 
     def sd(self, hp: float | None = None) -> pd.Series:
-        return self._series(np.sqrt(np.maximum(np.diag(self.covariance(hp)), 0)))
+        if hp is None:
+            return self._series(self._sd(self.rules.z))
+        return self._series(np.sqrt((np.abs(self._filtered_response(hp)) ** 2).sum(axis=(0, 2))))
 
     def risk_sd(self) -> pd.Series:
         """The standard deviation of the third-order risk term: all the movement that a premium has, in closed form."""
         if self.rules.order < 3:
             return self._series(np.zeros(len(self.names)))
-        return self._series(np.sqrt(np.maximum(((self.rules.zs @ self._variance) * self.rules.zs).sum(axis=1), 0)))
+        return self._series(self._sd(self.rules.zs))
 
     def variance_by_shock(self, hp: float | None = None, horizon: int | None = None) -> pd.DataFrame:
         """First-order variance (variables x shocks): unconditional, HP-filtered, or of forecasts `horizon` ahead."""
@@ -149,6 +151,9 @@ class Process:
         variance[:n_x, :n_x], variance[n_x:, n_x:] = total, shock_variance
         return variance
 
+    def _sd(self, loadings: np.ndarray) -> np.ndarray:
+        return np.sqrt(np.maximum(((loadings @ self._variance) * loadings).sum(axis=1), 0))
+
     def _drift(self, rules: Taylor) -> np.ndarray:
         return rules.s + np.einsum("rij,ij->r", rules.zz, self._variance)
 
@@ -178,7 +183,13 @@ class Process:
         return response * (penalty / (1 + penalty) / np.sqrt(_FREQUENCIES))[:, None, None]
 
     def _series(self, values: np.ndarray) -> pd.Series:
-        return pd.Series(values, index=list(self.names))
+        return pd.Series(values, index=_labels(self.names).view())
 
     def _frame(self, values: np.ndarray, columns: Sequence[str]) -> pd.DataFrame:
-        return pd.DataFrame(values, index=list(self.names), columns=list(columns))
+        return pd.DataFrame(values, index=_labels(self.names).view(), columns=_labels(tuple(columns)).view())
+
+
+@lru_cache(maxsize=64)
+def _labels(names: tuple[str, ...]) -> pd.Index:
+    """Building an index costs more than most moments. Hand out views: an index's name can be changed in place."""
+    return pd.Index(list(names))

@@ -67,24 +67,30 @@ class Solution:
 
     def accuracy(self) -> pd.DataFrame:
         """`steady_state`, `risk_correction`, `mean` and `sd` by reported variable, and the mean's `shift` in sds."""
-        process = self._formulas
-        level, mean, sd = process.steady_state(), process.mean(), process.sd()
-        # A premium has no first-order variance to be measured against.
-        shift = ((mean - level) / sd.where(sd > 1e-7 * (1 + level.abs()))).fillna(0)
-        columns = {"steady_state": level, "risk_correction": process.risk_correction(), "mean": mean, "sd": sd}
-        return pd.DataFrame(columns | {"shift": shift})
+        return pd.DataFrame(self._accuracy, index=list(self._formulas.names))
 
     def caution(self) -> str | None:
         """Why the approximation should not be trusted at these parameters, if it should not."""
+        if not (np.abs(self._accuracy["shift"]) > TRUSTED_SHIFT).any():
+            return None
         table = self.accuracy()
         far = table[table["shift"].abs() > TRUSTED_SHIFT].sort_values("shift", key=abs, ascending=False)
-        if far.empty:
-            return None
         cases = [f"{name} from {row['steady_state']:.4g} to {row['mean']:.4g}" for name, row in far.head(3).iterrows()]
         return (
             f"The risk correction is too large to trust: it moves the mean of {', '.join(cases)}, up to "
             f"{far['shift'].abs().max():.1f} standard deviations. Re-estimate the model, or use smaller shocks."
         )
+
+    @cached_property
+    def _accuracy(self) -> dict[str, np.ndarray]:
+        process = self._formulas
+        level, risk, mean, sd = (
+            series.to_numpy()
+            for series in (process.steady_state(), process.risk_correction(), process.mean(), process.sd())
+        )
+        # A premium has no first-order variance to be measured against.
+        shift = np.divide(mean - level, sd, out=np.zeros(len(sd)), where=sd > 1e-7 * (1 + np.abs(level)))
+        return {"steady_state": level, "risk_correction": risk, "mean": mean, "sd": sd, "shift": shift}
 
     @cached_property
     def _states(self) -> Taylor:

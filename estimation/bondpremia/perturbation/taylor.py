@@ -48,7 +48,7 @@ class Taylor:
         return self.like(self.level * factors, self.coefficients * factors[:, None])
 
     def _block(self, start: int, *shape: int) -> np.ndarray:
-        return self.coefficients[:, start : start + math.prod(shape)].reshape(len(self), *shape)
+        return self.coefficients[:, start : start + math.prod(shape)].reshape(len(self.level), *shape)
 
     @property
     def z(self) -> np.ndarray:
@@ -79,13 +79,14 @@ class Taylor:
         return self._block(self.n_z + self.n_e + self.n_z**2 + 1 + self.n_z**3 + self.n_z * self.n_e, self.n_z)
 
 
-def substitute(tensors: np.ndarray, matrix: np.ndarray) -> np.ndarray:
-    """Put x = matrix z into every argument of rows of tensors: (rows, x, ..., x) -> (rows, z, ..., z)."""
-    (n_x, n_z), rows, degree = matrix.shape, len(tensors), tensors.ndim - 1
-    result = tensors.reshape(rows * n_x ** (degree - 1), n_x) @ matrix
-    for done in range(1, degree):
-        result = matrix.T @ result.reshape(rows * n_x ** (degree - 1 - done), n_x, n_z**done)
-    return result.reshape(rows, *[n_z] * degree)
+def substitute(tensors: np.ndarray, matrix: np.ndarray, mixing: np.ndarray) -> np.ndarray:
+    """Mix rows of tensors, and put x = matrix z into every argument: (rows, x, ..., x) -> (mixed rows, z, ..., z)."""
+    (n_x, n_z), degree = matrix.shape, tensors.ndim - 1
+    # Each product consumes the first axis and appends the new one, so no array is ever copied to transpose it.
+    result = tensors.reshape(len(tensors), n_x**degree).T @ mixing.T
+    for done in range(degree):
+        result = result.reshape(n_x, n_x ** (degree - 1 - done) * len(mixing) * n_z**done).T @ matrix
+    return result.reshape(len(mixing), *[n_z] * degree)
 
 
 def shock_trace(tensors: np.ndarray, n_x: int) -> np.ndarray:
@@ -98,20 +99,3 @@ def shock_trace(tensors: np.ndarray, n_x: int) -> np.ndarray:
         + np.einsum("rexe->rx", tensors[:, e, x, e])
         + np.einsum("reex->rx", tensors[:, e, e, x])
     )
-
-
-def next_period(rules: Taylor, states: Taylor) -> Taylor:
-    """What `rules` give one period on, as polynomials in today's z and in e. `states` are the rules of the states."""
-    n_x, slope = len(states), states.z
-    ahead = rules.like(rules.level, rules.z[:, :n_x] @ states.coefficients)
-    ahead.e[:] = rules.z[:, n_x:]
-    if rules.order >= 2:
-        ahead.zz[:] += substitute(rules.zz[:, :n_x, :n_x], slope)
-        ahead.s[:] += rules.s + shock_trace(rules.zz, n_x)
-    if rules.order == 3:
-        hessian = slope.T @ (rules.zz + rules.zz.transpose(0, 2, 1))[:, :n_x]  # (rows, z, next period's z)
-        cross = hessian[:, :, :n_x] @ states.zz.reshape(n_x, rules.n_z**2)
-        ahead.zzz[:] += substitute(rules.zzz[:, :n_x, :n_x, :n_x], slope) + cross.reshape(ahead.zzz.shape)
-        ahead.ze[:] = hessian[:, :, n_x:]
-        ahead.zs[:] += hessian[:, :, :n_x] @ states.s + (rules.zs[:, :n_x] + shock_trace(rules.zzz, n_x)) @ slope
-    return ahead

@@ -10,7 +10,7 @@ from bondpremia.inference.likelihood import Likelihood
 from bondpremia.inference.mode import Mode
 from bondpremia.inference.target import Arrays, Checkpoints, Progress, Target
 
-_VERSION = 1  # raise it when the same settings come to give other draws
+_VERSION = 2  # raise it when the same settings come to give other draws
 
 
 def sample_nuts(
@@ -26,7 +26,10 @@ def sample_nuts(
     checkpoints: Checkpoints | None = None,
     progress: Progress | None = None,
 ) -> xr.DataTree:
-    """`draws` a chain, after `tune` steps of warm-up."""
+    """`draws` a chain, after `tune` steps of warm-up.
+
+    The group `divergences` holds each divergent trajectory's last good point, which may lie far from its draw.
+    """
     target = Target.around(mode, likelihood)
     target.check_size(chains, draws, tune)
     if not 0 < target_accept < 1:
@@ -53,9 +56,13 @@ def sample_nuts(
     for future in as_completed(running):
         keep(running[future], future.result(), new=True)
 
-    stacked = {name: np.stack([finished[chain][name] for chain in range(chains)]) for name in finished[0]}
+    names = [name for name in finished[0] if name != "divergences"]
+    stacked = {name: np.stack([finished[chain][name] for chain in range(chains)]) for name in names}
     whitened, seconds = stacked.pop("draws"), float(stacked.pop("seconds").sum())
-    return target.posterior(whitened, stacked, {"sampler": "nuts", "seed": seed, "tune": tune, "cpu_seconds": seconds})
+    trace = target.posterior(whitened, stacked, {"sampler": "nuts", "seed": seed, "tune": tune, "cpu_seconds": seconds})
+    last_points = target.parameters(np.vstack([finished[chain]["divergences"] for chain in range(chains)]))
+    trace["divergences"] = xr.Dataset({name: ("divergence", last_points[:, k]) for k, name in enumerate(target.names)})
+    return trace
 
 
 def _chain(target: Target, draws: int, tune: int, target_accept: float, seed: list[int]) -> Arrays:

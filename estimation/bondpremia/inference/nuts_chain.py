@@ -38,6 +38,7 @@ def run_chain(target: Target, draws: int, tune: int, target_accept: float, seed:
             seed=int(np.random.SeedSequence(seed).generate_state(1)[0]),
             target_accept=target_accept,
             save_warmup=False,
+            store_divergences=True,
             progress_bar=False,
         )
     except RuntimeError as error:
@@ -52,5 +53,6 @@ def run_chain(target: Target, draws: int, tune: int, target_accept: float, seed:
     statistics["left_stable_region"] = statistics["diverging"] & no_energy
     return statistics | {
         "draws": trace.posterior[WHITENED].to_numpy()[0],
+        "divergences": trace.sample_stats["divergence_start"].to_numpy()[0][statistics["diverging"]],
         "seconds": np.array(time.process_time() - began),
     }

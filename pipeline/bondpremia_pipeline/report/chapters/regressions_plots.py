@@ -1,0 +1,46 @@
+"""What the figures of regression slopes share."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from bondpremia_pipeline.report.style import panels, zero_line
+
+NORMAL_95 = 1.96
+MATURITY, WINDOW_END = "Maturity (years)", "End of the window (year)"
+SLOPE = "Slope (points per point)"
+
+
+def slope_axes(horizontal: str) -> tuple[Figure, Any]:
+    figure, (axes,) = panels(height=2.7)
+    label(axes, horizontal)
+    return figure, axes
+
+
+def label(axes: Any, horizontal: str, title: str = "") -> None:
+    axes.set(xlabel=horizontal, ylabel=SLOPE, title=title)
+    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    zero_line(axes)
+
+
+def estimates(axes: Any, table: pd.DataFrame, colour: str, name: str | None = None, **style: Any) -> None:
+    """`slope` against the index, in its 95% confidence band."""
+    where, slope, reach = table.index.to_numpy(dtype=float), table["slope"], NORMAL_95 * table["se"]
+    if len(table) == 1:
+        axes.errorbar(where, slope, reach, color=colour, label=name, fmt="o")
+        return
+    axes.fill_between(where, slope - reach, slope + reach, color=colour, alpha=0.16, linewidth=0)
+    axes.plot(where, slope, color=colour, label=name, **style)
+
+
+def by_year(windows: pd.DataFrame) -> pd.DataFrame:
+    """`slope` and `se` by the window's end in years, with NaN where a window was left out, so that lines break."""
+    quarterly = "Q" in windows["end"].iloc[0]
+    per_year = 4 if quarterly else 12
+    periods = np.array([per_year * int(end[:4]) + int(end[5:]) for end in windows["end"]])
+    table = windows[["slope", "se"]].set_axis(periods).reindex(range(periods[0], periods[-1] + 1))
+    return table.set_axis(table.index / per_year)

@@ -38,30 +38,41 @@ Location = Annotated[str, Field(min_length=1, max_length=4096, pattern=r"^[^\x00
 
 
 class DataSettings(Section):
-    source: Literal["auto", "live", "mirror", "embedded"] = "auto"
-    mirror: Location = "../shared/data"
-    refresh: bool = False
+    source: Literal["auto", "live", "mirror", "embedded"] = Field(
+        "auto", description="`live`, `mirror` or `embedded`; `auto` keeps data/raw, or takes the first one at hand."
+    )
+    mirror: Location = Field("../shared/data", description="A folder of copies of the source files.")
+    refresh: bool = Field(False, description="Fetch anew, and say what was revised. `--refresh` sets it for one run.")
 
-    # Files of the user's own.
-    observables: Location | None = None
-    yield_curve: Location | None = None
-    surprises: Location | None = None
-    surprises_column: str | None = None
-    nakamura_steinsson: Location | None = None
-    nakamura_steinsson_update: Location | None = None
-    adrian_crump_moench: Location | None = None
+    observables: Location | None = Field(None, description="Your own observables, in place of the built ones.")
+    yield_curve: Location | None = Field(None, description="Your own zero-coupon yields, in place of the Fed's.")
+    surprises: Location | None = Field(None, description="Your own policy surprises, which become the default series.")
+    surprises_column: str | None = Field(None, description="The column of `data.surprises`, if it has several.")
+    nakamura_steinsson: Location | None = Field(None, description="A file of the Nakamura-Steinsson surprises.")
+    nakamura_steinsson_update: Location | None = Field(None, description="A file of their update.")
+    adrian_crump_moench: Location | None = Field(None, description="A file of term premia with the column ACMTP10.")
 
-    # How the observables are built.
-    per_capita: bool = False
-    ratios: Literal["detrend", "demean"] = "detrend"
-    missing_quarters: tuple[str, ...] = Field((), max_length=1000)
+    per_capita: bool = Field(False, description="Divide consumption by the population.")
+    ratios: Literal["detrend", "demean"] = Field(
+        "detrend", description="`detrend` or `demean` the ratios of spending, tax and transfers to output."
+    )
+    missing_quarters: tuple[str, ...] = Field(
+        (), max_length=1000, description="Quarters to treat as missing, such as `[2020Q2, 2020Q3]`."
+    )
 
-    # Downloads.
-    fred_url: Address = "https://fred.stlouisfed.org/graph/fredgraph.csv"
-    gsw_url: Address = "https://www.federalreserve.gov/data/yield-curve-tables/feds200628.csv"
-    bauer_swanson_url: Address = "https://www.frbsf.org/wp-content/uploads/monetary-policy-surprises-data.xlsx"
-    timeout_seconds: float = Field(30.0, gt=0, le=600)
-    retries: int = Field(3, ge=0, le=8)
+    fred_url: Address = Field(
+        "https://fred.stlouisfed.org/graph/fredgraph.csv", description="FRED's address, to which `?id=SERIES` is added."
+    )
+    gsw_url: Address = Field(
+        "https://www.federalreserve.gov/data/yield-curve-tables/feds200628.csv",
+        description="The address of the Gurkaynak-Sack-Wright curve.",
+    )
+    bauer_swanson_url: Address = Field(
+        "https://www.frbsf.org/wp-content/uploads/monetary-policy-surprises-data.xlsx",
+        description="The address of the Bauer-Swanson surprises.",
+    )
+    timeout_seconds: float = Field(30.0, gt=0, le=600, description="How long a server may stay silent.")
+    retries: int = Field(3, ge=0, le=8, description="Further attempts at a download that may yet succeed.")
 
     @field_validator("missing_quarters", mode="before")
     @classmethod
@@ -73,10 +84,10 @@ class DataSettings(Section):
 
 
 class SampleSettings(Section):
-    """An end that is not given is that of the user's own observables, or else of 1971Q1-2007Q4."""
-
-    start: str | None = None
-    end: str | None = None
+    start: str | None = Field(
+        None, description="The first quarter. Unset: 1971Q1, or the first in your own observables."
+    )
+    end: str | None = Field(None, description="The last quarter. Unset: 2007Q4, or the last in your own observables.")
 
     @field_validator("start", "end", mode="before")
     @classmethod

@@ -2,22 +2,17 @@
 
 import logging
 import shutil
-from pathlib import Path
 
 from bondpremia.errors import InputError
+from bondpremia_pipeline.files import located
 from bondpremia_pipeline.job import Job
 from bondpremia_pipeline.settings.data import DEFAULT_SAMPLE
 from bondpremia_pipeline.sources import catalogue, embedded
 from bondpremia_pipeline.sources.grid import read_bytes
-from bondpremia_pipeline.sources.revisions import doubts, ends_early, revisions
+from bondpremia_pipeline.sources.revisions import cut_short, doubts, revisions
 from bondpremia_pipeline.sources.snapshot import RAW, Collection, Manifest, Snapshot, Source, now
 
 log = logging.getLogger(__name__)
-
-
-def locate(job: Job, location: str) -> Path:
-    """A path from the settings. A relative one starts at the working folder."""
-    return job.root / (Path.home() / location[2:] if location.startswith("~/") else location)
 
 
 def collect(job: Job, source: Source, old: Snapshot | None) -> Manifest:
@@ -52,7 +47,7 @@ def _embed(job: Job, collection: Collection, old: Snapshot | None) -> str:
 
 def _copy_mirror(job: Job, collection: Collection, old: Snapshot | None) -> str:
     location = job.settings.data.mirror
-    folder = locate(job, location)
+    folder = located(job.root, location)
     if not folder.is_dir():
         raise InputError(f"The mirror {folder} is not a folder. Correct data.mirror, or choose another data.source.")
     present = [name for name in catalogue.MIRROR_FILES if (folder / name).exists()]
@@ -80,7 +75,8 @@ def _download(job: Job, collection: Collection, old: Snapshot | None) -> str:
     required = {*_required(job), *(earlier.manifest.files if earlier else ())}
     try:
         download_all(collection, settings, required, impatient=settings.source == "auto" and not settings.refresh)
-        if problem := ends_early(collection, _required(job), job.settings.sample.end or DEFAULT_SAMPLE[1], earlier):
+        sample = job.settings.sample.start or DEFAULT_SAMPLE[0], job.settings.sample.end or DEFAULT_SAMPLE[1]
+        if problem := cut_short(collection, _required(job), sample, earlier):
             raise DownloadError(problem)
     except DownloadError as error:
         cure = (

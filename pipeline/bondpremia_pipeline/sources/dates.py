@@ -32,7 +32,7 @@ _FORMS = [
         rf"{_YEAR} ?[-:/._]? ?q ?0?(?P<quarter>\d)",
         rf"q(?P<quarter>\d) ?[-:/._,]? ?{_YEAR}",
         rf"(?P<quarter>\d)q[- ]?{_YEAR}",
-        rf"{_YEAR}:0?(?P<quarter>\d)",
+        rf"{_YEAR}:0?(?P<quarter>\d)(?::00)?",  # a spreadsheet takes 1971:1 for hours and minutes
         rf"{_YEAR}[-: ](?P<quarter>i{{1,3}}|iv)",
         rf"(?P<first>\d\d?)[-/.] ?(?P<second>\d\d?)[-/.] ?{_ANY_YEAR}{_TIME}",
         rf"{_WEEKDAY}{_DAY}[- /]?{_NAME}[- /,]*{_ANY_YEAR}{_TIME}",

@@ -22,6 +22,7 @@ FIRST_PAUSE = 1.0  # seconds, doubled at each retry
 LONGEST_PAUSE = 120.0
 _TIMEOUTS_PER_FILE = 20  # so that a server that trickles cannot hold a run for ever
 _MAX_REDIRECTS = 5
+_IMPATIENT_CONNECT = 4.0  # seconds; a firewall that drops requests would cost each run the whole time-out
 
 
 class DownloadError(InputError):
@@ -42,8 +43,8 @@ def is_loopback(address: str) -> bool:
         return False
 
 
-def is_allowed(address: str) -> bool:
-    return os.environ.get("BONDPREMIA_OFFLINE", "0").lower() in ("", "0", "false", "no") or is_loopback(address)
+def is_offline() -> bool:
+    return os.environ.get("BONDPREMIA_OFFLINE", "0").lower() not in ("", "0", "false", "no")
 
 
 class Downloader(requests.Session):
@@ -79,15 +80,18 @@ class Downloader(requests.Session):
 
     def _attempt(self, address: str) -> bytes:
         for _ in range(_MAX_REDIRECTS + 1):
-            if not is_allowed(address):
+            if is_offline() and not is_loopback(address):
                 raise DownloadError(f"{address} is not downloaded, because BONDPREMIA_OFFLINE is set.")
             self.trust_env = not is_loopback(address)  # a proxy would take the request off this machine
+            connect = min(self.timeout, _IMPATIENT_CONNECT) if self.impatient else self.timeout
             try:
-                with self.request("GET", address, timeout=self.timeout, stream=True) as response:
+                with self.request("GET", address, timeout=(connect, self.timeout), stream=True) as response:
                     self.impatient = False
                     if not response.is_redirect:
                         return self._body(response, address)
                     address = urljoin(address, response.headers["location"])
+            except requests.ConnectTimeout as error:
+                raise _Transient(f"could not be reached within {connect:g} s") from error
             except (requests.Timeout, urllib3.exceptions.TimeoutError) as error:
                 raise _Transient(f"did not answer within {self.timeout:g} s") from error
             except requests.exceptions.SSLError as error:

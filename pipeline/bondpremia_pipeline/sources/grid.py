@@ -21,8 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_DELIMITERS = "\t;|,"  # a tie goes to the first: a comma may be a decimal mark
-_VALUE = re.compile(r"[-+\u2212(]?[\d.,][\d.,:/eEqQ+\- %)]*")
+_DELIMITERS = {"\t": 1.0, ";": 1.0, "|": 1.0, ",": 0.6}  # a comma proves less: it also splits decimals and titles
+_VALUE = re.compile(r"[-+\u2212(]?[\d.,][\d.,:/eEqQ+\- %)]*|(\d\d?[- ])?[A-Za-z]{3}[- ]\d{2,4}")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 _END = "\x00"  # cannot be in the text; an unclosed quote swallows it
 
@@ -72,7 +72,7 @@ def text_grid(content: bytes, name: str) -> Grid:
     if text.count("\n") > MAX_ROWS:
         raise past_limit(name, MAX_ROWS, "rows")
     source = text.split("\n")
-    delimiter = max(_DELIMITERS, key=lambda candidate: _values_found(source[: 2 * HEAD_ROWS], candidate))
+    delimiter = max(_DELIMITERS, key=lambda mark: _DELIMITERS[mark] * _values_found(source[: 2 * HEAD_ROWS], mark))
     if text.count(delimiter) + len(source) > MAX_CELLS:
         raise past_limit(name, MAX_CELLS, "cells")
 

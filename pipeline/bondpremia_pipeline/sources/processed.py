@@ -8,7 +8,7 @@ import pandas as pd
 
 from bondpremia.errors import InputError
 from bondpremia_pipeline.files import damaged, read_frame, read_json
-from bondpremia_pipeline.sources.reader import key
+from bondpremia_pipeline.sources.header import key
 
 OBSERVABLES = "data/processed/observables.csv"
 OBSERVABLES_SUMMARY = "data/processed/observables.json"

@@ -1,27 +1,24 @@
 """The one reader: finds the table in a file, and gives its columns as numbers by date."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cached_property
 from pathlib import Path
+from statistics import median_low
 
 import pandas as pd
 
 from bondpremia.errors import InputError
 from bondpremia_pipeline.sources.dates import Spacing, looks_like_date, parse_dates
-from bondpremia_pipeline.sources.grid import HEAD_ROWS, Grid, read_bytes, shown, text_grid
+from bondpremia_pipeline.sources.grid import HEAD_ROWS, MAX_CELLS, Grid, past_limit, read_bytes, shown, text_grid
+from bondpremia_pipeline.sources.header import DATE_HEADINGS, find_header, key
 from bondpremia_pipeline.sources.numbers import MISSING, is_number, parse_numbers
 from bondpremia_pipeline.sources.workbook import is_workbook, sheet_grids
 
-DATE_HEADINGS = ("quarter", "date", "observation_date", "dates", "period", "qtr", "day", "month", "time", "year")
 _REMARK = re.compile(r"[#*]|(grand )?(total|sum|mean|average|median|min|max|sd|std|count|source|note)s?\b", re.I)
-
-
-def key(heading: str) -> str:
-    """A heading without case, padding or unit: `Short Rate (%)` is `short_rate`."""
-    bare = re.sub(r"(?<=\S)\s*[(\[][^()\[\]]*(%|percent|pp|pct)[^()\[\]]*[)\]]$", "", heading[:200].casefold())
-    return re.sub(r"[\W_]+", "_", bare).strip("_")
 
 
 @dataclass(frozen=True)
@@ -39,6 +36,13 @@ class Table:
     def headings(self) -> list[str]:
         return self.grid.rows[self.top]
 
+    @cached_property
+    def _positions(self) -> dict[str, list[int]]:
+        positions = defaultdict(list)
+        for position, heading in enumerate(self.headings):
+            positions[key(heading)].append(position)
+        return positions
+
     def header_error(self, problem: str) -> InputError:
         return self.grid.error(self.grid.lines[self.top], problem)
 
@@ -46,16 +50,16 @@ class Table:
         named = [shown(heading) for heading in self.headings if heading]
         return ", ".join(named[:25]) + (", ..." if len(named) > 25 else "")
 
-    def find(self, name: str) -> int | None:
-        found = [position for position, heading in enumerate(self.headings) if key(heading) == key(name)]
-        exact = [position for position in found if self.headings[position] == name]
-        if len(found) > 1 and len(exact) != 1:
+    def find(self, name: str, beside: Sequence[str] = ()) -> int | None:
+        """The position of the column `name`. Case tells columns apart only if both are asked for, in `beside`."""
+        found = [at for at in self._positions.get(key(name), []) if self.headings[at] not in set(beside) - {name}]
+        if len(found) > 1:
             raise self.header_error(f"{len(found)} columns are headed '{name}'. Keep one, and rename the others.")
-        return next(iter(exact or found), None)
+        return next(iter(found), None)
 
     def require(self, names: Sequence[str]) -> dict[Hashable, int]:
         """Name -> position of its column."""
-        positions = {name: position for name in names if (position := self.find(name)) is not None}
+        positions = {name: position for name in names if (position := self.find(name, names)) is not None}
         if absent := [name for name in names if name not in positions]:
             spare = {key(heading): heading for at, heading in enumerate(self.headings) if at not in positions.values()}
             near = get_close_matches(key(absent[0]), spare, n=1)
@@ -82,7 +86,7 @@ class Table:
 
     def date_columns(self, taken: Iterable[int] = ()) -> list[int]:
         """The column of dates; or those of year and quarter, or year, month and day; or none."""
-        free = [position for position in range(len(self.headings)) if position not in set(taken)]
+        free = sorted(set(range(len(self.headings))).difference(taken))
         headed = {name: at for name in DATE_HEADINGS if (at := self.find(name)) is not None and at in free}
         for position in (at for name, at in headed.items() if name != "year"):
             if _mostly(looks_like_date, self.cells(position, HEAD_ROWS)):
@@ -103,9 +107,7 @@ class Table:
         if not dates:
             heading = "quarter" if spacing == "quarters" else "date"
             raise self.header_error(f"none of {self.listed()} is a column of dates. Add one headed '{heading}'.")
-        parts = [self.cells(position) for position in dates]
-        joint = "q" if key(self.headings[dates[-1]]) in ("quarter", "qtr") else "-"
-        labels = [joint.join(filter(None, label)).replace("qQ", "q") for label in zip(*parts, strict=True)]
+        labels = self._labels(dates)
         rows = self._data_rows(list(map(looks_like_date, labels)), list(columns.values()), labels)
         frame = self._numbers(columns, rows, max(dates))
         lines = frame.index.tolist()
@@ -128,6 +130,14 @@ class Table:
             raise self.grid.error(
                 lines[row], f"{label} is repeated: line {earlier} has it too. Keep one row for each {index.name}."
             )
+
+    def _labels(self, dates: list[int]) -> list[str]:
+        """Each row's date as one text: 1971 and Q1, or 1971.0 and 1.0, give 1971q1."""
+        if len(dates) == 1:
+            return self.cells(dates[0])
+        joint = "q" if key(self.headings[dates[-1]]) in ("quarter", "qtr") else "-"
+        parts = [[cell.removesuffix(".0").lstrip("qQ") for cell in self.cells(position)] for position in dates]
+        return [joint.join(filter(None, label)) for label in zip(*parts, strict=True)]
 
     def _has_values(self, row: list[str], positions: list[int]) -> bool:
         cells = [row[position] for position in positions if position < len(row)]
@@ -164,8 +174,13 @@ class Table:
     def _refuse_shifted(self, body: list[list[str]], lines: list[int], needed: int) -> None:
         """In a text file, a cell too few or too many moves every later one under the wrong heading."""
         width = len(self.headings)
+        # Remarks in the last column may be left out, or hold commas. A number has no business there.
+        ends = [row[width - 1] if len(row) >= width else "" for row in body[:: len(body) // HEAD_ROWS + 1]]
+        ends_in_numbers = 2 * sum(map(is_number, ends)) > len(ends)
+        shortest, usual = width if ends_in_numbers else needed, max(width, median_low(map(len, body)))
         for line, row in zip(lines, body, strict=True):
-            if len(row) < needed or any(map(is_number, row[width:])):
+            beyond = row[width if ends_in_numbers or len(row) <= usual else width - 1 :]
+            if len(row) < shortest or any(map(is_number, beyond)):
                 cure = "Write a missing value as an empty cell or NA, and check that the file is not cut off."
                 if len(row) > width:
                     cure = "Head every column, and use semicolons between cells if numbers have decimal commas."
@@ -179,34 +194,17 @@ def open_table(path: Path | str, wanted: Callable[[str], object], sheet: str | N
     """
     content = read_bytes(Path(path))
     grids = sheet_grids(content, str(path), sheet) if is_workbook(content) else [text_grid(content, str(path))]
-    found = [(*_header(grid, wanted), grid) for grid in grids if grid.rows]
+    found = [(*find_header(grid, wanted), grid) for grid in grids if grid.rows]
     if not found:
         raise InputError(f"{path} is empty. It needs a header and rows of data.")
     (score, top, grid), *others = sorted(found, key=lambda candidate: candidate[0], reverse=True)
     if others and others[0][0] == score and any(score):
         raise InputError(f"{grid.name} and {others[0][2].name} could both be the table. Hide or remove one of them.")
+    if top is None:
+        raise grid.error(grid.lines[0], "the data begin without a header. Add a row that names the columns.")
+    if (len(grid.rows) - top) * len(grid.rows[top]) > MAX_CELLS:  # short rows count in full
+        raise past_limit(grid.name, MAX_CELLS, "cells")
     return Table(grid, top)
-
-
-def _header(grid: Grid, wanted: Callable[[str], object]) -> tuple[tuple[int, bool, bool], int]:
-    """The score and position of the likeliest header. Of equals, the widest row and then the first is taken."""
-    head = grid.rows[:HEAD_ROWS]
-    is_data = [
-        2 * sum(is_number(cell) or looks_like_date(cell) for cell in row) > sum(cell not in MISSING for cell in row)
-        for row in head
-    ]
-
-    def rank(top: int) -> tuple[tuple[int, bool, bool], int]:
-        keys = {key(cell) for cell in head[top] if cell}
-        matches = sum(bool(wanted(name)) for name in keys)
-        dated = not keys.isdisjoint(DATE_HEADINGS)
-        # Maturities are the only headings that are numbers, and no header of them holds a date or a fraction.
-        if is_data[top] and not dated and (any(map(looks_like_date, head[top])) or matches < len(keys) - 1):
-            return (0, False, False), -1
-        return (matches, dated, any(is_data[top + 1 : top + 3])), len(keys)
-
-    top = max(range(len(head)), key=rank)
-    return rank(top)[0], top
 
 
 def _is_remark(cell: str) -> bool:

@@ -26,21 +26,41 @@ def doubts(collection: Collection) -> list[str]:
             f"The federal budget identity fails by {gap.max():,.1f} billion in {gap.idxmax()}: a series may have "
             "changed its unit or definition. Check the files in data/raw/fred before you rely on the results."
         )
-    ends = series.filter(catalogue.REQUIRED_SERIES).apply(pd.Series.last_valid_index).dropna().sort_values()
-    for code, end in ends.items():
-        if end < (usual := ends.iloc[len(ends) // 2]) - _RELEASE_LAG:
-            found.append(f"{catalogue.fred_id(str(code))} ends early: in {end}, where most series reach {usual}.")
+    for name, usual in _trailing(collection).items():
+        found.append(
+            f"{Path(name).stem} ends early: on {collection.files[name].last}, where most series reach {usual}."
+        )
     return found
 
 
-def ends_early(collection: Collection, required: Names[str], end: str, old: Snapshot | None) -> str | None:
-    """A sentence on the first download that stops before the sample's `end`, or before its copy in `old`."""
+def cut_short(
+    collection: Collection, required: Names[str], sample: tuple[str, str], old: Snapshot | None
+) -> str | None:
+    """A sentence on the first download that has lost data which the `sample` needs, or which `old` has.
+
+    A sample that runs past every series is not the download's fault, and is left to the `observables` stage.
+    """
+    start, end = map(pd.Period, sample)
+    trailing = _trailing(collection)
     for name, entry in collection.files.items():
-        if old and name in old.manifest.files and entry.last < (last := old.manifest.files[name].last):
-            return f"{Path(name).stem} ends early: on {entry.last}, where the snapshot reaches {last}."
-        if name in required and pd.Period(entry.last, "Q") < pd.Period(end, "Q"):
-            return f"{Path(name).stem} ends early: on {entry.last}, where the sample (sample.end) runs to {end}."
+        series, before = Path(name).stem, old.manifest.files.get(name) if old else None
+        if before and entry.last < before.last:
+            return f"{series} ends early: on {entry.last}, where the snapshot reaches {before.last}."
+        if name not in required:
+            continue
+        if name in trailing and pd.Period(entry.last, "Q") < end:
+            return f"{series} ends early: on {entry.last}, where most series reach {trailing[name]}."
+        if before and pd.Period(before.first, "Q") <= start < pd.Period(entry.first, "Q"):
+            return f"{series} starts late: on {entry.first}, where the snapshot goes back to {before.first}."
     return None
+
+
+def _trailing(collection: Collection) -> dict[str, pd.Period]:
+    """The observables' series that stop well before most others -> the quarter that most reach."""
+    files = collection.files
+    ends = {name: pd.Period(files[name].last, "Q") for name in catalogue.REQUIRED_FILES if name in files}
+    usual = sorted(ends.values())[len(ends) // 2] if ends else pd.NaT
+    return {name: usual for name, end in ends.items() if end < usual - _RELEASE_LAG}
 
 
 def revisions(collection: Collection, old: Snapshot) -> list[str]:

@@ -11,7 +11,8 @@ from bondpremia.errors import BondpremiaWarning
 from bondpremia_pipeline.sources.checks import doubts_about, is_constant, refuse_unusable, refuse_where
 from bondpremia_pipeline.sources.curves import read_instantaneous_forwards, read_yield_curve
 from bondpremia_pipeline.sources.dates import looks_like_date
-from bondpremia_pipeline.sources.reader import Table, key, open_table
+from bondpremia_pipeline.sources.header import key
+from bondpremia_pipeline.sources.reader import Table, open_table
 
 __all__ = [
     "FISCAL_OBSERVABLES",
@@ -58,10 +59,10 @@ def read_surprises(path: Path | str, column: str | None = None) -> pd.Series:
     """Policy surprises by date: blanks dropped, those of one day added up."""
     table = _open(path, [column] if column else _SURPRISE_HEADINGS, _BAUER_SWANSON_SHEET)
     known = [column] if column else [name for name in _SURPRISE_HEADINGS if table.find(name) is not None]
-    columns = table.require(known) if known else table.numeric_columns()
+    columns = table.require(["surprise"] if "surprise" in known else known) if known else table.numeric_columns()
     if len(columns) != 1:
         raise table.header_error(
-            f"cannot tell which of {table.listed()} holds the surprises. Head that column, and no other, 'surprise'."
+            f"cannot tell which of {table.listed()} holds the surprises. Head that column 'surprise'."
         )
     frame, lines = table.dated(columns, "events")
     refuse_unusable(table, frame, lines)
@@ -92,8 +93,8 @@ def _open(path: Path | str, names: Sequence[str], sheet: str | None = None) -> T
 
 
 def _named_numbers(table: Table) -> dict[Hashable, int]:
-    # A heading that starts with a letter can name a variable, and cannot become a formula in a spreadsheet.
-    columns = {name: position for name, position in table.numeric_columns().items() if str(name)[0].isalpha()}
+    # Headings go into stored CSV files, where a spreadsheet would take these for formulas.
+    columns = {name: at for name, at in table.numeric_columns().items() if str(name)[0] not in "=+-@"}
     if not columns:
         raise table.header_error(f"none of {table.listed()} is a named column of numbers. Add one for each observable.")
     return columns

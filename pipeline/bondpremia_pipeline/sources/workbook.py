@@ -5,8 +5,8 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from datetime import date
-from itertools import repeat
+from datetime import date, timedelta
+from itertools import islice, pairwise, repeat
 from typing import Any
 
 from bondpremia.errors import InputError
@@ -16,6 +16,8 @@ MAX_UNPACKED_BYTES = 100_000_000
 MAX_SHEETS = 100
 _MAX_SUPPORTING_ELEMENTS = 500_000  # styles and shared text, which openpyxl holds in memory all at once
 _LAST_ROW = 1_048_576  # of any sheet
+_MAX_ROW_TAGS = 200_000  # a row too is held all at once; a spreadsheet's widest has 16,384 cells
+_ROW = re.compile(rb"<(?:\w{1,20}:)?row[ >/]")
 
 
 def is_workbook(content: bytes) -> bool:
@@ -23,7 +25,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def sheet_grids(content: bytes, name: str, preferred: str | None) -> list[Grid]:
-    """The visible sheets, or only those whose title matches the pattern `preferred` if there are any."""
+    """The visible sheets; or, of those whose title matches the pattern `preferred`, the one that sorts last."""
     try:
         has_formulas = _inspect(content, name)
         with warnings.catch_warnings(action="ignore"):  # openpyxl remarks on styles and extensions
@@ -31,8 +33,12 @@ def sheet_grids(content: bytes, name: str, preferred: str | None) -> list[Grid]:
             if len(sheets) > MAX_SHEETS:
                 raise past_limit(name, MAX_SHEETS, "sheets")
             formulas = _sheets(content, computed=False) if has_formulas else {}
-            titles = [title for title in sheets if preferred and re.fullmatch(preferred, title)] or list(sheets)
-            return [_grid(f"{name}, sheet '{title}'", sheets[title], formulas.get(title)) for title in titles]
+            matching = sorted(title for title in sheets if preferred and re.fullmatch(preferred, title))
+            grids, size = [], 0
+            for title in matching[-1:] or sheets:
+                grid, size = _grid(f"{name}, sheet '{title}'", sheets[title], formulas.get(title), size)
+                grids.append(grid)
+            return grids
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged archive fails in zipfile, zlib, the XML parser or openpyxl, in any way
@@ -55,7 +61,11 @@ def _inspect(content: bytes, name: str) -> bool:
             if b"sheetData" in part:
                 if part.count(b"</row>") > MAX_ROWS:
                     raise past_limit(name, MAX_ROWS, "rows")
-                cells += part.count(b"<c ") + part.count(b"<c>") + part.count(b"<c/")
+                starts = [0, *(row.start() for row in islice(_ROW.finditer(part), _LAST_ROW)), len(part)]
+                if any(part.count(b"<", start, end) > _MAX_ROW_TAGS for start, end in pairwise(starts)):
+                    raise past_limit(name, MAX_COLUMNS, "columns")
+                # A cell is two or three elements. Counting them all also bounds those that are no cells.
+                cells += max(part.count(b"<c "), (part.count(b"<") - part.count(b"</")) // 3)
                 has_formulas |= b"</f>" in part
             elif member.filename.endswith(".xml") and "calcChain" not in member.filename:
                 supporting += part.count(b"<") - part.count(b"</")
@@ -75,12 +85,12 @@ def _sheets(content: bytes, computed: bool) -> dict[str, Any]:
     return {sheet.title: sheet for sheet in book.worksheets if sheet.sheet_state == "visible"}
 
 
-def _grid(name: str, sheet: Any, formulas: Any) -> Grid:
+def _grid(name: str, sheet: Any, formulas: Any, size: int) -> tuple[Grid, int]:
+    """`size` counts the workbook's cells so far, with the empty ones between them."""
     grid = Grid(name, [], [], None)
     written: Iterator[tuple] = formulas.iter_rows(values_only=True) if formulas else repeat(())
-    size = 0
     for line, (row, typed) in enumerate(zip(sheet.iter_rows(), written, strict=False), start=1):
-        size += len(row)
+        size += len(row) or 1
         if size > MAX_CELLS:
             raise past_limit(name, MAX_CELLS, "cells")
         if line > _LAST_ROW or len(grid.rows) > MAX_ROWS:
@@ -95,7 +105,7 @@ def _grid(name: str, sheet: Any, formulas: Any) -> Grid:
         if any(cells):
             grid.rows.append(cells[:MAX_COLUMNS])
             grid.lines.append(line)
-    return grid
+    return grid, size
 
 
 def _text(cell: Any) -> str:
@@ -104,6 +114,8 @@ def _text(cell: Any) -> str:
         return ""
     if isinstance(value, date):
         return value.isoformat()[:10]
+    if isinstance(value, timedelta):  # what became of 1971:1 when it was typed
+        return "{}:{}".format(*divmod(round(value.total_seconds() / 60), 60))
     if cell.data_type == "n" and "%" in re.sub(r'"[^"]*"|[\\_].', "", cell.number_format):
         return f"{100 * value:.15g}%"  # as the sheet shows it
     return str(value).strip()

@@ -1,38 +1,30 @@
 """Stage `fetch`: keep the snapshot in data/raw, or replace it. The only stage that reads outside the working folder."""
 
-import hashlib
 import logging
 import shutil
-import warnings
-from pathlib import Path
 
-import pandas as pd
-
-from bondpremia.errors import BondpremiaWarning, InputError
+from bondpremia.errors import InputError
+from bondpremia_pipeline.files import PRIVATE, located
 from bondpremia_pipeline.job import Job
 from bondpremia_pipeline.sources import catalogue
-from bondpremia_pipeline.sources.collect import collect, locate
-from bondpremia_pipeline.sources.grid import read_bytes
+from bondpremia_pipeline.sources.collect import collect
+from bondpremia_pipeline.sources.own import own_files
 from bondpremia_pipeline.sources.snapshot import (
     MANIFEST,
     RAW,
     REFRESH,
-    Collection,
-    Entry,
     Manifest,
     Snapshot,
     damaged_snapshot,
     open_snapshot,
 )
-from bondpremia_pipeline.sources.tables import FISCAL_OBSERVABLES, read_observables, read_surprises, read_yield_curve
-from bondpremia_pipeline.sources.workbook import is_workbook
 
 log = logging.getLogger(__name__)
 
 
 def run(job: Job) -> None:
     old = _old_snapshot(job)
-    own = _own_files(job, old)  # first, so that a mistyped path costs no download
+    own = own_files(job, old)  # first, so that a mistyped path costs no download
     manifest = _fetch(job, old)
     files = {name: entry for name, entry in manifest.files.items() if not name.startswith("own/")}
     manifest = manifest.model_copy(update={"files": files | own.files})
@@ -46,17 +38,34 @@ def run(job: Job) -> None:
                 source = own.folder if (own.folder / name).exists() else job.root / RAW
                 shutil.copyfile(source / name, job.output(f"{RAW}/{name}"))
         Snapshot(folder, manifest).save_manifest()
+        _spare(job, old, manifest)
     shutil.rmtree(own.folder, ignore_errors=True)
 
-    if manifest.source == "embedded":
+    if manifest.source == "embedded" and job.settings.data.observables:
+        log.info("Beside your own files there are only the embedded data, for the table of moments.")
+    elif manifest.source == "embedded":
         log.warning(
             "USING EMBEDDED DATA, which have no tax, transfers, yield curve or policy surprises. "
             "For the full data, go online or name a mirror in data.mirror, with data.source set to auto."
         )
 
 
+def _spare(job: Job, old: Snapshot | None, new: Manifest) -> None:
+    """All of data/raw is about to be replaced. Save what could not be fetched again."""
+    raw = job.root / RAW
+    ours = {MANIFEST, *new.files, *(old.manifest.files if old else ())}
+    for path in raw.rglob("*"):
+        if path.is_file() and (name := path.relative_to(raw).as_posix()) not in ours:
+            shutil.copy2(path, job.output(f"{RAW}/{name}"))
+    if old and old.manifest.source == "live" and new.source != "live":
+        aside = job.root / PRIVATE / "last-download"
+        shutil.rmtree(aside, ignore_errors=True)
+        shutil.copytree(raw, aside)
+        log.info("The download of %s is kept in %s. To return to it, make it %s.", old.manifest.time[:10], aside, RAW)
+
+
 def _old_snapshot(job: Job) -> Snapshot | None:
-    if not (job.root / RAW / MANIFEST).exists():
+    if not any((job.root / RAW / name).exists() for name in (MANIFEST, *catalogue.REQUIRED_FILES)):
         return None
     try:
         return open_snapshot(job.root)
@@ -84,6 +93,8 @@ def _fetch(job: Job, old: Snapshot | None) -> Manifest:
             log.info("Refreshed: nothing was revised.")
         return old.manifest
     log.info("Fetched the %s data from %s.", new.source, new.location)
+    if old and old.manifest.source == new.source and not new.revisions:
+        log.info("Refreshed: nothing was revised.")
     for revision in new.revisions:
         log.info("Changed since the last snapshot: %s", revision)
     for warning in new.warnings:
@@ -99,24 +110,24 @@ def _is_kept(job: Job, manifest: Manifest) -> bool:
 
 
 def _is_other_mirror(job: Job, manifest: Manifest) -> bool:
-    folders = (locate(job, location).resolve() for location in (manifest.location, job.settings.data.mirror))
+    folders = (located(job.root, location).resolve() for location in (manifest.location, job.settings.data.mirror))
     return manifest.source == "mirror" and len(set(folders)) > 1
 
 
 def _from_best_source(job: Job, old: Snapshot | None) -> Manifest:
-    from bondpremia_pipeline.sources.download import DownloadError, is_allowed
+    from bondpremia_pipeline.sources.download import DownloadError, is_offline
 
     settings = job.settings.data
     previous = old.manifest.source if old else "embedded"
     if settings.source not in ("auto", "embedded"):
         return collect(job, settings.source, old)
     if settings.source == "auto":
-        if previous != "live" and locate(job, settings.mirror).is_dir():
+        if previous != "live" and located(job.root, settings.mirror).is_dir():
             return collect(job, "mirror", old)
         if previous != "embedded":  # real data are refreshed or kept, and never give way to the embedded
-            return collect(job, "live" if previous == "live" or is_allowed(settings.fred_url) else "mirror", old)
+            return collect(job, "live" if previous == "live" or not is_offline() else "mirror", old)
         log.info("There is no mirror at %s.", settings.mirror)
-        if is_allowed(settings.fred_url):
+        if not is_offline():
             try:
                 return collect(job, "live", old)
             except DownloadError as error:
@@ -129,36 +140,3 @@ def _from_best_source(job: Job, old: Snapshot | None) -> Manifest:
 def _contents(manifest: Manifest) -> tuple[str, str, dict[str, str]]:
     hashes = {name: entry.sha256 for name, entry in manifest.files.items() if not name.startswith("own/")}
     return manifest.source, manifest.location, hashes
-
-
-def _own_files(job: Job, old: Snapshot | None) -> Collection:
-    """The files that the settings name. Only those that changed are read and written."""
-    collection = Collection(job.staging / "own-files")
-    for setting in catalogue.OWN_SETTINGS:
-        if (location := getattr(job.settings.data, setting)) is None:
-            continue
-        path = locate(job, location)
-        if not path.is_file():
-            raise InputError(f"data.{setting} names {path}, which is not a file. Correct the path.")
-        content = read_bytes(path)
-        name = f"own/{setting}.{'xlsx' if is_workbook(content) else 'csv'}"
-        entry: Entry | None = old.manifest.files.get(name) if old and old.path(name) and old.is_intact(name) else None
-        if entry and (entry.origin, entry.sha256) == (location, hashlib.sha256(content).hexdigest()):
-            collection.files[name] = entry
-        else:
-            data = _read_own(job, setting, path)
-            collection.write(name, content)
-            collection.record(name, location, data)
-    return collection
-
-
-def _read_own(job: Job, setting: str, path: Path) -> pd.Series | pd.DataFrame:
-    """Read where it lies, so that an error names the user's file and not its copy. Later stages give the warnings."""
-    with warnings.catch_warnings(action="ignore", category=BondpremiaWarning):
-        if setting == "observables":
-            return read_observables(path, FISCAL_OBSERVABLES if job.settings.model == "fiscal" else None)
-        if setting == "yield_curve":
-            return read_yield_curve(path)
-        if setting == "adrian_crump_moench":
-            return catalogue.read_listed(catalogue.ADRIAN_CRUMP_MOENCH, path)
-        return read_surprises(path, job.settings.data.surprises_column if setting == "surprises" else None)

@@ -92,15 +92,9 @@ def _warn(message: str) -> None:
 
 
 def _slopes(found: "Equilibrium") -> "pd.DataFrame":
-    import pandas as pd
+    from bondpremia.models.habitat.slopes import regression_slopes
 
-    from bondpremia.models.habitat.slopes import fama_bliss_slopes, forward_slopes, surprise_slopes
-
-    columns = {"fama_bliss": fama_bliss_slopes(found, _MATURITIES)}
-    columns |= {f"forward_{days}d": forward_slopes(found, _MATURITIES, days) for days in (0, 90)}
-    if "rate_shock" in found.shocks:
-        columns |= {f"surprise_{days}d": surprise_slopes(found, _MATURITIES, days) for days in (0, 90)}
-    return pd.DataFrame(columns, pd.Index(_MATURITIES, name="years"))
+    return regression_slopes(found, _MATURITIES)
 
 
 def _summary(found: "Equilibrium") -> dict[str, Any]:

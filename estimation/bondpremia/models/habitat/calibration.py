@@ -114,6 +114,21 @@ CASES = {
     "general": Calibration(FACTORS, sticky_prices=True, rate_on_inflation=1.5, household_wealth=1.0),
 }
 
+# The parameters that can be fitted, and the range searched for each.
+SEARCH_RANGES = {
+    "risk_aversion": (0.01, 1e5),
+    "natural_rate_decay": (0.005, 10.0),
+    "firm_borrowing": (0.001, 20.0),
+    "rate_shock_decay": (0.005, 20.0),
+    "rate_on_output": (0.01, 20.0),
+    "natural_rate_sd": (1e-4, 0.2),
+    "inverse_eis": (0.1, 20.0),
+    "inverse_frisch": (0.1, 20.0),
+    "discount_rate": (0.001, 0.2),
+    "household_scale": (0.5, 100.0),
+    "firm_scale": (0.5, 100.0),
+}
+
 _DERIVED = {"om": "sig or phi", "kappa": "eps or theta"}
 _PRICE_SETTING = ("demand_elasticity", "price_adjustment_cost", "cost_channel", "rate_on_inflation")
 

@@ -4,14 +4,20 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import null_space
 
 from bondpremia.errors import InputError
-from bondpremia.models.habitat.bonds import habitats
-from bondpremia.models.habitat.calibration import Calibration
-from bondpremia.models.habitat.economy import drift
+from bondpremia.models.habitat.bonds import exposure, habitats
+from bondpremia.models.habitat.calibration import FACTORS, Calibration
+from bondpremia.models.habitat.economy import Variables, drift
 from bondpremia.models.habitat.equilibrium import Equilibrium
-from bondpremia.models.habitat.policy import changed, optimise, require_one_factor, responses_of, separated
+from bondpremia.models.habitat.policy import (
+    changed,
+    optimise,
+    require_one_factor,
+    responses_of,
+    separated,
+    textbook_rule,
+)
 from bondpremia.models.habitat.search import EVALUATIONS, Optimum
 from bondpremia.models.habitat.solve import solve
 
@@ -19,37 +25,50 @@ from bondpremia.models.habitat.solve import solve
 def optimal_separation(p: Calibration) -> Equilibrium:
     """QE absorbs all firm borrowing, and the short rate makes the best trade between output and inflation.
 
-    Without premia the economy is the textbook one, so the rule has a closed form. It is optimal if B = 0.
+    Without premia the economy is the textbook one, so the rule has a closed form. If B = 0 it is the best
+    rule on the factors alone that leaves no premia.
     """
-    rule = {}
-    for factor in p.factors:
-        gap, inflation, rate = _best_response(p, factor)
-        rule[f"rate_on_{factor}"] = float(rate - p.rate_on_output * gap - p.rate_on_inflation * inflation)
-    return solve(changed(separated(p), rule))
-
-
-def _best_response(p: Calibration, factor: str) -> np.ndarray:
-    """(x, pi, i) per unit of a factor that decays at rate k. They minimise the flow of loss subject to
-
-    -k sig x = i - pi - v    and    -k pi = rho pi - kappa x - alpha bbar (i + rho d) - u,
-
-    where alpha is the financing slope. With rigid prices the second is pi = 0.
-    """
-    k, finance = getattr(p, f"{factor}_decay"), p.financing_slope * p.firm_borrowing
-    v, u, d = (float(factor == name) for name in ("natural_rate", "cost_push", "bond_demand"))
-    phillips, push = [0.0, 1.0, 0.0], 0.0
-    if p.sticky_prices:
-        phillips, push = [-p.phillips_slope, p.discount_rate + k, -finance], u + finance * p.discount_rate * d
-    constraints = np.array([[k * p.inverse_eis, -1, 1], phillips])
-    feasible, free = np.linalg.lstsq(constraints, np.array([v, push]))[0], null_space(constraints)[:, 0]
-    weighted = free * [p.gap_weight, p.price_adjustment_cost, p.rate_cost]
-    return feasible - free * (weighted @ (feasible - [0, 0, p.rate_target * v])) / (weighted @ free)
+    return solve(changed(separated(p), textbook_rule(p)))
 
 
 def beyond_separation(p: Calibration, evaluations: int = EVALUATIONS) -> Optimum:
     """The best simple rules for both tools near the optimal separation: QE may now move premia on purpose."""
     start = optimal_separation(p).calibration
     return optimise(start, responses_of("rate", p) + responses_of("qe", p), evaluations)
+
+
+def committed_separation(p: Calibration) -> Equilibrium:
+    """Separation with a short rate that may depend on history: the optimum over all policies, at no dispersion.
+
+    The plan holds x = -theta kappa P/(sig + phi), P being the log price level. Then pi = -mu P + u/(mu + k_u + rho),
+    with mu (mu + rho) = theta kappa^2/(sig + phi), and the Euler equation gives i.
+    """
+    if "cost_push" not in p.factors or p.cost_channel or p.household_wealth or p.rate_cost:
+        raise InputError(
+            "This plan needs cost-push shocks and a free short rate. Use the general case, with cc, B and psi_i at 0."
+        )
+    p, k, rho = separated(p), len(p.factors), p.discount_rate
+    basis = np.eye(k + 1)
+    factors, level, absent = dict(zip(p.factors, basis, strict=False)), basis[k], np.zeros((k, k + 1))
+    v, u, d = (factors.get(name, absent[0]) for name in FACTORS)
+    leaning = p.price_adjustment_cost * p.phillips_slope / p.gap_weight
+    mu = (np.sqrt(rho**2 + 4 * leaning * p.phillips_slope) - rho) / 2
+    inflation = u / (mu + p.cost_push_decay + rho) - mu * level
+    rate = v + (1 - p.inverse_eis * leaning) * inflation
+    decay = np.array([*(getattr(p, f"{name}_decay") * row for name, row in factors.items()), -inflation])
+    diffusion = basis[:, :k] * [getattr(p, f"{name}_sd") for name in p.factors]
+    return Equilibrium(
+        calibration=p,
+        states=(*p.factors, "price_level"),
+        decay=decay,
+        diffusion=diffusion,
+        pricing=decay.T,
+        variables=Variables(v, u, d, absent, -leaning * level, inflation, absent, rate, absent[0]),
+        exposure=exposure(p, decay.T, rate, diffusion),
+        shocks=factors,
+        roots=np.array([-mu + 0j]),
+        determinate=True,
+    )
 
 
 def replication_error(found: Equilibrium) -> float:

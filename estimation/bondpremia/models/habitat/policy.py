@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.linalg import null_space
 from scipy.optimize import brentq, minimize_scalar
 
 from bondpremia.errors import InputError, SolutionError
@@ -39,6 +40,33 @@ def separated(p: Calibration) -> Calibration:
     return replace(taylor_only(p), rate_on_natural_rate=1.0, absorbed_borrowing=1.0, qe_cost=0.0)
 
 
+def textbook_rule(p: Calibration) -> dict[str, float]:
+    """The short rate's best response to each factor if there are no premia, beside the feedback that `p` has."""
+    rule = {}
+    for factor in p.factors:
+        gap, inflation, rate = _best_response(p, factor)
+        rule[f"rate_on_{factor}"] = float(rate - p.rate_on_output * gap - p.rate_on_inflation * inflation)
+    return rule
+
+
+def _best_response(p: Calibration, factor: str) -> np.ndarray:
+    """(x, pi, i) per unit of a factor that decays at rate k. They minimise the flow of loss subject to
+
+    -k sig x = i - pi - v    and    -k pi = rho pi - kappa x - alpha bbar (i + rho d) - u,
+
+    where alpha is the financing slope. With rigid prices the second is pi = 0.
+    """
+    k, finance = getattr(p, f"{factor}_decay"), p.financing_slope * p.firm_borrowing
+    v, u, d = (float(factor == name) for name in ("natural_rate", "cost_push", "bond_demand"))
+    phillips, push = [0.0, 1.0, 0.0], 0.0
+    if p.sticky_prices:
+        phillips, push = [-p.phillips_slope, p.discount_rate + k, -finance], u + finance * p.discount_rate * d
+    constraints = np.array([[k * p.inverse_eis, -1, 1], phillips])
+    feasible, free = np.linalg.lstsq(constraints, np.array([v, push]))[0], null_space(constraints)[:, 0]
+    weighted = free * [p.gap_weight, p.price_adjustment_cost, p.rate_cost]
+    return feasible - free * (weighted @ (feasible - [0, 0, p.rate_target * v])) / (weighted @ free)
+
+
 def optimise(p: Calibration, coefficients: Sequence[str], evaluations: int = EVALUATIONS) -> Optimum:
     """The rule with the smallest loss over the named coefficients, starting from their values in `p`."""
     first = solve(p)
@@ -58,7 +86,7 @@ def responses_of(tool: str, p: Calibration) -> list[str]:
 
 def optimal_short_rate(p: Calibration, evaluations: int = EVALUATIONS) -> Optimum:
     """The best simple rule for the short rate, without QE."""
-    return optimise(replace(taylor_only(p), rate_on_natural_rate=1.0), responses_of("rate", p), evaluations)
+    return optimise(changed(taylor_only(p), textbook_rule(p)), responses_of("rate", p), evaluations)
 
 
 def optimal_joint_rule(p: Calibration, evaluations: int = EVALUATIONS) -> Optimum:

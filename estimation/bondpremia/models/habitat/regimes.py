@@ -9,7 +9,7 @@ from bondpremia.models.habitat import policy
 from bondpremia.models.habitat.calibration import CASES, Calibration
 from bondpremia.models.habitat.commitment import Commitment, commit
 from bondpremia.models.habitat.equilibrium import Equilibrium
-from bondpremia.models.habitat.extensions import beyond_separation, optimal_separation
+from bondpremia.models.habitat.extensions import beyond_separation, committed_separation, optimal_separation
 from bondpremia.models.habitat.search import EVALUATIONS, Optimum
 from bondpremia.models.habitat.solve import solve
 
@@ -90,4 +90,6 @@ def compare_regimes(
         add(f"{key}_rate", setting, "optimal short rate", policy.optimal_short_rate, p, evaluations)
         add(f"{key}_separation", setting, "separation", optimal_separation, p)
         add(f"{key}_joint", setting, "best joint rule", beyond_separation, p, evaluations)
+        if not on:
+            add(f"{key}_commitment", setting, "separation with commitment", committed_separation, p)
     return regimes

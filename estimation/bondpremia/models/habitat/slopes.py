@@ -1,8 +1,10 @@
 """Population slopes of the forward-rate and Fama-Bliss regressions, in closed form."""
 
+from collections.abc import Sequence
 from typing import Literal, get_args
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.linalg import expm
 
@@ -14,6 +16,15 @@ TRADING_DAY = 1 / 252
 
 # "data": one-year forward rates and calendar days. "paper": instantaneous forward rates and trading days.
 Convention = Literal["data", "paper"]
+
+
+def regression_slopes(found: Equilibrium, maturities: Sequence[int]) -> pd.DataFrame:
+    """Every slope by maturity, on the day and 90 days ahead, under the data's conventions."""
+    columns = {"fama_bliss": fama_bliss_slopes(found, maturities)}
+    columns |= {f"forward_{days}d": forward_slopes(found, maturities, days) for days in (0, 90)}
+    if "rate_shock" in found.shocks:
+        columns |= {f"surprise_{days}d": surprise_slopes(found, maturities, days) for days in (0, 90)}
+    return pd.DataFrame(columns, pd.Index(maturities, name="maturity"))
 
 
 def forward_slopes(

@@ -103,7 +103,10 @@ def _around_bound(p: Calibration) -> Iterator[tuple[str, Equilibrium]]:
         yield condition, solve(replace(p, rate_on_output=share * bound))
 
 
-@claim("Proposition 5", "Output, the short rate and premia move together on impact, if f_x is below some bound.")
+@claim(
+    "Proposition 5",
+    "Output, the short rate and premia move together on impact. The paper leaves the bound on f_x open.",
+)
 def comovement(given: Economies) -> Iterator[Case]:
     for condition, found in _around_bound(given.rigid):
         impact = found.impact()["natural_rate"]

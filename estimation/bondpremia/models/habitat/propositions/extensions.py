@@ -40,9 +40,13 @@ def replication(given: Economies) -> Iterator[Case]:
         yield Case(error < 1e-9, f"the largest error in the Euler and Phillips equations is {tidy(error)}", condition)
 
 
-@claim("Section 7", "With cost-push shocks, no simple rule for both tools does better than separation.")
+@claim("Section 7", "With cost-push shocks, no rule for both tools does better than separation.")
 def separation_is_best(given: Economies) -> Iterator[Case]:
-    for key, condition in _CHANNELS:
+    joint, plan = (given[key].loss().total for key in ("push_joint", "push_commitment"))
+    evidence = f"separation has loss {shown(plan)}, and the best joint rule found {shown(joint)}"
+    yield Case(plan <= joint, evidence, "if the short rate may depend on history and there is no cost channel")
+    for key, channel in _CHANNELS:
+        condition = f"among simple rules {channel}"
         joint, separate = (given[f"{key}_{rule}"].loss().total for rule in ("joint", "separation"))
         beaten = joint < separate * (1 - 1e-6)
         outcome = not beaten if beaten or given.converged(f"{key}_joint") else None

@@ -20,7 +20,7 @@ def check_propositions(
 ) -> pd.DataFrame:
     """A row for each claim: source, claim, verdict and evidence. Losses in the evidence are multiplied by 10,000.
 
-    `regimes` comes from `compare_regimes` on the same two calibrations. A verdict is about the cases tried, not a proof.
+    `regimes` comes from `compare_regimes` on the same two calibrations. A verdict covers the cases tried alone.
     """
     economies = Economies(benchmark(rigid), benchmark(general), regimes, ten_year_premium)
     assumed = min(rigid.risk_aversion, rigid.firm_borrowing, rigid.rate_on_output) > 0 and not rigid.common_maturity

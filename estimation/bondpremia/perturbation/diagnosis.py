@@ -5,6 +5,7 @@ import numpy as np
 from bondpremia.perturbation.model import Model
 
 UNIT_CIRCLE = 1e-7  # a root this near to one is a unit root
+SINGULAR = 1e-11  # in a balanced system, less than this is zero
 
 
 def diagnose(model: Model, lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -> str:
@@ -16,11 +17,11 @@ def diagnose(model: Model, lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -
     if not finite.all():
         name = model.equations[np.argmin(finite)].name
         return f"Equation '{name}' has no derivative at the steady state. Look for a log, root or ratio of zero."
-    empty, identity = np.zeros((n, n)), np.eye(n)
-    companion, weight = np.block([[empty, identity], [-lag, -now]]), np.block([[identity, empty], [empty, lead]])
+    lag, now, lead = balanced(lag, now, lead)[0]
+    if redundancy := _redundancy(model, lag, now, lead):
+        return redundancy
+    companion, weight = pencil(lag, now, lead)
     (top, bottom), left, right = eig(companion, weight, left=True, homogeneous_eigvals=True)
-    if (np.abs(top) + np.abs(bottom) < 1e-11).any():
-        return "The equations do not determine all the variables: one of them follows from the others. Replace it."
     moduli = np.abs(top) / np.maximum(np.abs(bottom), 1e-30)
 
     # Participation factors say how much each lagged variable (first n rows) and each expected one (last n) takes part
@@ -50,6 +51,40 @@ def diagnose(model: Model, lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -
     return (
         "No stable solution, although the count of roots is right: no variable that can jump offsets an explosive "
         "state. Check the timing of the equations, and the persistence of the shocks."
+    )
+
+
+def balanced(*matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The matrices with equations and variables rescaled alike to a size of one, and the variables' new units."""
+    scaled, units = np.array(matrices), np.ones(len(matrices[0]))
+    for _ in range(8):
+        rows, columns = (np.sqrt(np.abs(scaled).max(axis=(0, axis))) for axis in (2, 1))
+        rows[rows == 0], columns[columns == 0] = 1, 1
+        scaled, units = scaled / np.outer(rows, columns), units / columns
+    return scaled, units
+
+
+def pencil(lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The system in (y_(t-1), y_t), whose generalised eigenvalues are its roots."""
+    empty, identity = np.zeros_like(now), np.eye(len(now))
+    return np.block([[empty, identity], [-lag, -now]]), np.block([[identity, empty], [empty, lead]])
+
+
+def _redundancy(model: Model, lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -> str | None:
+    """If every number is a root, such as this arbitrary one, some equations say the same thing."""
+    root = 0.6 + 0.9j
+    rows, sizes, columns = np.linalg.svd(lead * root**2 + now * root + lag)
+    if sizes[-1] > SINGULAR:
+        return None
+    equations = [f"'{model.equations[i].name}'" for i in np.flatnonzero(np.abs(rows[:, -1]) > 1e-6)]
+    loose = [model.variables[i] for i in np.argsort(-np.abs(columns[-1]))[:3] if abs(columns[-1, i]) > 1e-6]
+    fault = (
+        f"one of {', '.join(equations[:8])}{', ...' if len(equations) > 8 else ''} follows from the others"
+        if len(equations) > 1
+        else f"equation {equations[0]} says nothing at first order"
+    )
+    return (
+        f"The equations do not determine all the variables: {fault}, which leaves {', '.join(loose)} free. Replace it."
     )
 
 

@@ -1,18 +1,20 @@
 """A model: equations written once, checked for mistakes, and kept as expressions from which everything else derives."""
 
 import copy
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from typing import Any, Self
 
 import sympy
 
 from bondpremia.errors import InputError, unknown_name
 from bondpremia.parameters import Parameter, Prior, by_name, resolve
-from bondpremia.perturbation.symbols import DATED, Equation, Expression, Parameters, Period, Shocks, parse, symbol
+from bondpremia.perturbation import declarations as checked
+from bondpremia.perturbation.symbols import Equation, Expression, Parameters, Period, Shocks, parse, symbol
 
 Named = Mapping[str, Expression]
+Equations = Callable[[Period, Period, Period, Shocks, Parameters], Sequence[Equation]]
 
 
 class Model:
@@ -37,7 +39,7 @@ class Model:
         variables: Sequence[str],
         shocks: Sequence[str],
         parameters: Sequence[Parameter],
-        equations: Callable[[Period, Period, Period, Shocks, Parameters], Sequence[Equation]],
+        equations: Equations,
         steady_state: Callable[[Parameters], Named] | None = None,
         steady_state_guess: Mapping[str, float] | None = None,
         discount: Callable[[Period, Period, Parameters], Expression] | None = None,
@@ -48,14 +50,11 @@ class Model:
         policy_shock: str | None = None,
         cures: Mapping[str, str] | None = None,
     ) -> None:
-        self.name = name
-        self.variables = _names("variable", variables)
-        self.shocks = _names("shock", shocks)
-        self.parameters = tuple(parameters)
-        _names(
-            "parameter", [q.name for q in parameters] + [q.symbol for q in parameters if q.symbol not in ("", q.name)]
-        )
-        self.maturities = tuple(maturities)
+        self.name = str(name)
+        self.variables = checked.names("variable", variables)
+        self.shocks = checked.names("shock", shocks)
+        self.parameters = checked.parameters(parameters)
+        self.maturities = checked.maturities(maturities)
         self.policy_shock = policy_shock
         self.cures = dict(cures or {})
         if policy_shock is not None and policy_shock not in self.shocks:
@@ -65,16 +64,21 @@ class Model:
         if self.maturities and discount is None:
             raise InputError("A model that reports maturities needs a discount factor. Give it `discount`.")
 
-        before, now, ahead = (Period(role, self.variables) for role in DATED)
-        p = Parameters(list(self.defaults))
-        self.equations = _equations(equations(before, now, ahead, Shocks(self.shocks), p), self.variables)
+        call = checked.Caller(self.variables, self.shocks, self.parameters)
+        self.equations = checked.equations(call("equations", equations), self.variables, self.shocks)
         self.closed_form = steady_state is not None
-        at_rest = steady_state(p) if steady_state else steady_state_guess
-        self.steady_state = _steady_state(at_rest or {}, self.variables)
-        self.discount = _expression("The discount factor", discount(now, ahead, p)) if discount else None
-        self.reported = _named(reported(before, now, p) if reported else {v: now[v] for v in self.variables})
-        self.observables = _named(observables(before, now, p) if observables else {})
+        at_rest = call("steady_state", steady_state) if self.closed_form else steady_state_guess
+        self.steady_state = checked.steady_state(at_rest, self.variables, self.closed_form)
+        self.discount = (
+            None if discount is None else checked.expression("The discount factor", call("discount", discount))
+        )
+        itself = {name: symbol("now", name) for name in self.variables}
+        self.reported = itself if reported is None else checked.named("reported", call("reported", reported))
+        self.observables = {} if observables is None else checked.named("observables", call("observables", observables))
         self.measurement_error = self._errors(measurement_error or {})
+        for taken in (f"{kind}_{n}" for n in self.maturities for kind in ("yield", "term_premium")):
+            if taken in self.reported:
+                raise InputError(f"'{taken}' is reported twice, since `maturities` adds it too. Rename your own.")
         self.derived: dict[Any, Any] = {}  # what solvers derive from the equations, once
 
     def __repr__(self) -> str:
@@ -111,6 +115,46 @@ class Model:
             changed.derived = {}
         return changed
 
+    def revise(
+        self,
+        *,
+        name: str,
+        equations: Equations,
+        variables: Sequence[str] = (),
+        shocks: Sequence[str] = (),
+        parameters: Sequence[Parameter] = (),
+        steady_state: Callable[[Parameters], Named] | None = None,
+        observables: Callable[[Period, Period, Parameters], Named] | None = None,
+    ) -> "Model":
+        """A variant of this model. Each equation, parameter and steady-state value replaces its namesake or is added.
+
+        `variables` and `shocks` are the new ones. `observables`, if given, take the place of all the old ones.
+        """
+        all_variables = self.variables + (checked.names("variable", variables) if variables else ())
+        all_shocks = self.shocks + (checked.names("shock", shocks) if shocks else ())
+        all_parameters = tuple({q.name: q for q in self.parameters + checked.parameters(parameters)}.values())
+        call = checked.Caller(all_variables, all_shocks, all_parameters)
+        merged = checked.merged(self.equations, call("equations", equations), may_add=bool(variables))
+        changed = {} if steady_state is None else checked.named("steady_state", call("steady_state", steady_state))
+        at_rest = self.steady_state | changed
+        variant = Model(
+            name=name,
+            variables=all_variables,
+            shocks=all_shocks,
+            parameters=all_parameters,
+            equations=lambda *_: merged,
+            steady_state=(lambda _: at_rest) if self.closed_form else None,
+            steady_state_guess=None if self.closed_form else at_rest,
+            discount=None if self.discount is None else lambda *_: self.discount,
+            reported=lambda *_: {new: symbol("now", new) for new in variables} | self.reported,
+            observables=observables or (lambda *_: self.observables),
+            maturities=self.maturities,
+            policy_shock=self.policy_shock,
+            cures=self.cures,
+        )
+        variant.measurement_error = {k: v for k, v in self.measurement_error.items() if k in variant.observables}
+        return variant
+
     def dated(self, role: str, expressions: Iterable[Expression] = ()) -> list[str]:
         """The variables that appear in `role` (before, ahead) in the equations or in further `expressions`."""
         sides = [side for equation in self.equations for side in (equation.left, equation.right)]
@@ -118,76 +162,18 @@ class Model:
         return [name for name in self.variables if (role, name) in present]
 
     def _errors(self, given: Mapping[str, float | str]) -> dict[str, Expression]:
+        if not isinstance(given, Mapping):
+            raise InputError(f"`measurement_error` is {given!r}. Give a dict of observable -> standard deviation.")
         errors = {}
         for name, size in given.items():
             if name not in self.observables:
                 raise unknown_name("observable", name, self.observables)
             if isinstance(size, str):
                 errors[name] = symbol("p", *by_name(self.parameters, {size: None})) / 100
-            elif 0 <= size < float("inf"):
+            elif isinstance(size, Real) and not isinstance(size, bool) and 0 <= float(size) < float("inf"):
                 errors[name] = sympy.Float(size) / 100 if size else sympy.S.Zero
             else:
                 raise InputError(
                     f"The measurement error of '{name}' is {size}. Give a standard deviation of 0 or more."
                 )
         return errors
-
-
-def _names(kind: str, names: Sequence[str]) -> tuple[str, ...]:
-    if isinstance(names, str) or (kind != "parameter" and not names):
-        raise InputError(f"Declare a model's {kind}s as a list of one or more names, not {names!r}.")
-    for name, count in Counter(names).items():
-        if not (isinstance(name, str) and name.isidentifier() and not name.startswith("_")):
-            raise InputError(f"{name!r} cannot name a {kind}. Use letters, digits and underscores, and a letter first.")
-        if count > 1:
-            raise InputError(f"The {kind} '{name}' is declared {count} times. Declare it once.")
-    return tuple(names)
-
-
-def _expression(what: str, given: Expression) -> Expression:
-    try:
-        expression = sympy.sympify(given, strict=True)
-    except sympy.SympifyError:
-        expression = None
-    if not isinstance(expression, sympy.Expr) or expression.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I):
-        raise InputError(f"{what} is {given!r}. Write a finite, real expression in the model's own names.")
-    for atom in expression.free_symbols:
-        if parse(atom)[0] not in (*DATED, "steady", "shock", "p"):
-            raise InputError(f"{what} uses '{atom}', which is not declared. Declare it as a variable or a parameter.")
-    return expression
-
-
-def _named(expressions: Named) -> dict[str, Expression]:
-    if not isinstance(expressions, Mapping):
-        raise InputError(f"`reported` and `observables` must return a dict of name -> expression, not {expressions!r}.")
-    return {name: _expression(f"'{name}'", expression) for name, expression in expressions.items()}
-
-
-def _equations(given: Sequence[Equation], variables: Sequence[str]) -> tuple[Equation, ...]:
-    if not isinstance(given, Sequence) or not all(isinstance(equation, Equation) for equation in given):
-        raise InputError("`equations` must return a list of Equation(name, left, right).")
-    equations = tuple(
-        Equation(e.name, *(_expression(f"A side of equation '{e.name}'", side) for side in (e.left, e.right)))
-        for e in given
-    )
-    atoms = [parse(atom) for e in equations for atom in e.left.free_symbols | e.right.free_symbols]
-    used = {name for role, name in atoms if role in DATED}
-    unused = [name for name in variables if name not in used]
-    if len(equations) != len(variables):
-        cure = "Remove an equation or declare" if len(equations) > len(variables) else "Add an equation or remove"
-        hint = f" No equation uses {', '.join(unused)}." if unused else ""
-        raise InputError(
-            f"The model has {len(equations)} equations for {len(variables)} variables.{hint} {cure} a variable."
-        )
-    if unused:
-        raise InputError(f"No equation uses the variable '{unused[0]}'. Give it an equation, in place of a spare one.")
-    return equations
-
-
-def _steady_state(given: Named, variables: Sequence[str]) -> dict[str, Expression]:
-    for name in given:
-        if name not in variables:
-            raise unknown_name("variable in the steady state", name, variables)
-    if missing := [name for name in variables if name not in given]:
-        raise InputError(f"The steady state has no value for {', '.join(missing)}. Give one for every variable.")
-    return {name: _expression(f"The steady state of '{name}'", given[name]) for name in variables}

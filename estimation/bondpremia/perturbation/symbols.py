@@ -1,14 +1,15 @@
 """The language that models are written in: dated variables, parameters, shocks and equations, as SymPy expressions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import sympy
 
-from bondpremia.errors import unknown_name
+from bondpremia.errors import InputError, unknown_name
+from bondpremia.perturbation.terms import Term
 
-type Expression = Any  # a SymPy expression or a plain number
+type Expression = Any  # a Term or a number while a model is written; a SymPy expression in the finished model
 Role = Literal["before", "now", "ahead", "steady", "shock", "p"]
 DATED: tuple[Role, ...] = ("before", "now", "ahead")
 
@@ -24,14 +25,18 @@ def parse(atom: sympy.Symbol) -> tuple[str, str]:
 
 
 class _Namespace:
-    def __init__(self, role: Role, kind: str, names: Sequence[str]) -> None:
-        self._kind = kind
+    """`elsewhere` says how to write the names that the model declares as something else."""
+
+    def __init__(self, role: Role, kind: str, names: Sequence[str], elsewhere: Mapping[str, str] | None) -> None:
+        self._role, self._kind, self._elsewhere = role, kind, elsewhere or {}
         self._symbols = {name: symbol(role, name) for name in names}
 
     def __getitem__(self, name: str) -> Expression:
-        if name not in self._symbols:
-            raise unknown_name(self._kind, name, self._symbols)
-        return self._symbols[name]
+        if name in self._symbols:
+            return Term(self._symbols[name])
+        if name in self._elsewhere:
+            raise InputError(f"Unknown {self._kind} '{name}'. Write {self._elsewhere[name]}, not {self._role}.{name}.")
+        raise InputError(f"{unknown_name(self._kind, name, self._symbols)} If it is new, add it to `{self._kind}s`.")
 
     def __getattr__(self, name: str) -> Expression:
         if name.startswith("_"):
@@ -42,22 +47,22 @@ class _Namespace:
 class Period(_Namespace):
     """The variables at one date: `now.output`, or `now["output"]`."""
 
-    def __init__(self, role: Role, names: Sequence[str]) -> None:
-        super().__init__(role, "variable", names)
+    def __init__(self, role: Role, names: Sequence[str], elsewhere: Mapping[str, str] | None = None) -> None:
+        super().__init__(role, "variable", names, elsewhere)
 
 
 class Parameters(_Namespace):
     """The parameters: `p.habit`."""
 
-    def __init__(self, names: Sequence[str]) -> None:
-        super().__init__("p", "parameter", names)
+    def __init__(self, names: Sequence[str], elsewhere: Mapping[str, str] | None = None) -> None:
+        super().__init__("p", "parameter", names, elsewhere)
 
 
 class Shocks(_Namespace):
     """This period's innovations, independent and standard normal: `shock.technology`."""
 
-    def __init__(self, names: Sequence[str]) -> None:
-        super().__init__("shock", "shock", names)
+    def __init__(self, names: Sequence[str], elsewhere: Mapping[str, str] | None = None) -> None:
+        super().__init__("shock", "shock", names, elsewhere)
 
 
 @dataclass(frozen=True)
@@ -70,11 +75,11 @@ class Equation:
 
 
 def exp(x: Expression) -> Expression:
-    return sympy.exp(x)
+    return _like(x, sympy.exp(sympy.sympify(x, strict=True)))
 
 
 def log(x: Expression) -> Expression:
-    return sympy.log(x)
+    return _like(x, sympy.log(sympy.sympify(x, strict=True)))
 
 
 def steady(x: Expression) -> Expression:
@@ -82,4 +87,9 @@ def steady(x: Expression) -> Expression:
     expression = sympy.sympify(x, strict=True)
     roles = {atom: parse(atom) for atom in expression.free_symbols}
     at_rest = {atom: symbol("steady", name) for atom, (role, name) in roles.items() if role in DATED}
-    return expression.xreplace(at_rest | {atom: sympy.S.Zero for atom, (role, _) in roles.items() if role == "shock"})
+    absent = {atom: sympy.S.Zero for atom, (role, _) in roles.items() if role == "shock"}
+    return _like(x, expression.xreplace(at_rest | absent))
+
+
+def _like(given: Expression, result: sympy.Expr) -> Expression:
+    return result if isinstance(given, sympy.Basic) else Term(result)

@@ -18,7 +18,10 @@ RESIDUAL_TOLERANCE = 1e-8  # relative to one plus the size of the equation's lef
 
 
 class Program(NamedTuple):
-    """What the kernels need. The tape's inputs are the parameters, then the steady state if it has no closed form."""
+    """What the kernels need.
+
+    The tape's inputs are the parameters. Without a closed form, a steady state follows, and the parameters it holds at.
+    """
 
     operations: np.ndarray
     now: np.ndarray  # entries x 3: the slot, row and column of each derivative with respect to y_t
@@ -50,7 +53,8 @@ def linear_system(model: Model, states: Sequence[str], observables: Sequence[str
 
 def _record(model: Model, states: tuple[str, ...], observables: tuple[str, ...]) -> LinearSystem:
     unknown = [] if model.closed_form else [symbol("steady", name) for name in model.variables]
-    tape = Recorder([symbol("p", q.name) for q in model.parameters] + unknown)
+    origin = [] if model.closed_form else [sympy.Dummy() for _ in model.parameters]
+    tape = Recorder([symbol("p", q.name) for q in model.parameters] + unknown + origin)
     levels = [tape.record(e) for e in (model.steady_state.values() if model.closed_form else unknown)]
     for name, slot in zip(model.variables, levels, strict=True):
         for role in (*DATED, "steady"):
@@ -96,28 +100,57 @@ def _record(model: Model, states: tuple[str, ...], observables: tuple[str, ...])
 
 @kernel
 def settle(program: Program, values: np.ndarray) -> bool:
-    """Run the tape at the steady state, which damped Newton steps find if it is unknown. False if it does not hold."""
-    unknown, residuals = program.unknown, program.residuals
+    """Run the tape at the steady state. False if it does not hold.
+
+    An unknown one is carried over from the parameters at which it is known, in strides that Newton's method can follow.
+    """
+    unknown = program.unknown
+    if len(unknown) == 0:
+        run(program.operations, values)
+        return _holds(program, values, RESIDUAL_TOLERANCE)
+    n_p, origin = unknown[0], unknown[-1] + 1
+    last, done, stride = values[:origin].copy(), 0.0, 1.0
+    for _ in range(60):
+        share = min(done + stride, 1.0)
+        for k in range(origin):
+            values[k] = last[k] + (1 - share) * (values[origin + k] - last[k]) if k < n_p else last[k]
+        if not _newton(program, values):
+            stride = (share - done) / 2
+        elif share == 1:
+            return True
+        else:
+            done, stride = share, 1.5 * stride
+            for k in range(n_p, origin):
+                last[k] = values[k]
+    return False
+
+
+@kernel
+def _newton(program: Program, values: np.ndarray) -> bool:
+    """Full steps, and few: a slow descent is one toward some other solution, such as an economy of size zero."""
+    unknown = program.unknown
     run(program.operations, values)
-    for _ in range(50 if len(unknown) else 0):
-        size, step = 0.0, zeros(len(unknown), len(unknown))
+    if _holds(program, values, 1e-14):
+        return True
+    for _ in range(8):
+        step, largest, change = zeros(len(unknown), len(unknown)), 1.0, 0.0
         for i in range(len(unknown)):
-            step[i, 0] = values[residuals[i, 0]]
-            size += step[i, 0] ** 2
+            step[i, 0], largest = values[program.residuals[i, 0]], max(largest, abs(values[unknown[i]]))
         if not eliminate(static_jacobian(program, values), step):
-            break
-        length, taken, new_size = 1.0, 0.0, np.inf
-        while length > 1e-6 and not new_size < size:
-            for i in range(len(unknown)):
-                values[unknown[i]] += (length - taken) * step[i, 0]
-            run(program.operations, values)
-            length, taken, new_size = length / 2 if size > 1e-22 else 0.0, length, 0.0
-            for i in range(len(unknown)):
-                new_size += values[residuals[i, 0]] ** 2
-        if not (size > 1e-22 and new_size < size):
-            break
-    for i in range(len(residuals)):
-        if not abs(values[residuals[i, 0]]) < RESIDUAL_TOLERANCE * (1 + abs(values[residuals[i, 1]])):
+            return _holds(program, values, RESIDUAL_TOLERANCE)
+        for i in range(len(unknown)):
+            values[unknown[i]] += step[i, 0]
+            change += abs(step[i, 0]) / (abs(values[unknown[i]]) + 1e-4 * largest)
+        run(program.operations, values)
+        if not change > 1e-7:
+            return _holds(program, values, RESIDUAL_TOLERANCE)
+    return False
+
+
+@kernel
+def _holds(program: Program, values: np.ndarray, tolerance: float) -> bool:
+    for i in range(len(program.residuals)):
+        if not abs(values[program.residuals[i, 0]]) < tolerance * (1 + abs(values[program.residuals[i, 1]])):
             return False
     return True
 

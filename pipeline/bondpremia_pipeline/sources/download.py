@@ -5,6 +5,7 @@ import ipaddress
 import logging
 import os
 import time
+import zlib
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from typing import Any
@@ -52,6 +53,7 @@ class Downloader(requests.Session):
 
     def __init__(self, timeout: float, retries: int, impatient: bool = False) -> None:
         super().__init__()
+        self.headers["Accept-Encoding"] = "gzip"
         self.timeout, self.retries, self.impatient = timeout, retries, impatient
 
     def get(self, url: Any, *_: Any, **__: Any) -> requests.Response:
@@ -102,7 +104,7 @@ class Downloader(requests.Session):
                 raise
             except ValueError as error:
                 raise DownloadError(f"{address} is not a usable address.") from error
-            except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
+            except (requests.RequestException, urllib3.exceptions.HTTPError, zlib.error) as error:
                 raise _Transient("sent a file that was cut off") from error
         raise DownloadError(f"{address} redirects without end.")
 
@@ -113,20 +115,26 @@ class Downloader(requests.Session):
         if status != 200:
             raise DownloadError(f"{address} answered with status {status}{' (not found)' if status == 404 else ''}.")
         deadline = time.monotonic() + _TIMEOUTS_PER_FILE * self.timeout
+        # urllib3 would unpack a stream that stops short without a word.
+        packed = (
+            zlib.decompressobj(wbits=31) if "gzip" in response.headers.get("Content-Encoding", "").lower() else None
+        )
         body = bytearray()
-        while chunk := response.raw.read1(1 << 16, decode_content=True):
-            body += chunk
+        while chunk := response.raw.read1(1 << 16, decode_content=False):
+            body += packed.decompress(chunk, MAX_FILE_BYTES + 1) if packed else chunk
             if len(body) > MAX_FILE_BYTES:
                 raise DownloadError(f"{address} sent more than {MAX_FILE_BYTES:,} bytes, which is the limit.")
             if time.monotonic() > deadline:
                 raise _Transient("sent its file too slowly")
+        if packed and not packed.eof:
+            raise _Transient("sent a file that was cut off")
         content = bytes(body)
         if not content.strip():
             raise _Transient("sent an empty file")
         if is_web_page(content):
             raise _Transient("sent a web page instead of data")
         # Without a declared length, a broken connection shows only in how the file ends.
-        is_framed = "Content-Length" in response.headers or "Transfer-Encoding" in response.headers
+        is_framed = packed or "Content-Length" in response.headers or "Transfer-Encoding" in response.headers
         if not is_framed and not content.endswith(b"\n") and b"PK\x05\x06" not in content[-1000:]:
             raise _Transient("sent a file that was cut off")
         return content

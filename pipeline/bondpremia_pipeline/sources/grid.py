@@ -72,7 +72,7 @@ def text_grid(content: bytes, name: str) -> Grid:
     if text.count("\n") > MAX_ROWS:
         raise past_limit(name, MAX_ROWS, "rows")
     source = text.split("\n")
-    delimiter = max(_DELIMITERS, key=lambda mark: _DELIMITERS[mark] * _values_found(source[: 2 * HEAD_ROWS], mark))
+    delimiter = _delimiter(source[: 2 * HEAD_ROWS])
     if text.count(delimiter) + len(source) > MAX_CELLS:
         raise past_limit(name, MAX_CELLS, "cells")
 
@@ -115,6 +115,13 @@ def _decode(content: bytes, name: str) -> str:
     if _END in text:
         raise InputError(f"{name} is not a text table or an xlsx workbook, or is damaged. Save it as CSV or xlsx.")
     return text if text.isascii() and "\x1a" not in text else _INVISIBLE.sub("", text)
+
+
+def _delimiter(lines: list[str]) -> str:
+    def evidence(mark: str) -> tuple[float, bool]:
+        return _DELIMITERS[mark] * _values_found(lines, mark), any(mark in line for line in lines)
+
+    return max(_DELIMITERS, key=evidence)
 
 
 def _values_found(lines: list[str], delimiter: str) -> int:

@@ -18,6 +18,7 @@ from bondpremia_pipeline.sources.header import DATE_HEADINGS, find_header, key
 from bondpremia_pipeline.sources.numbers import MISSING, is_number, parse_numbers
 from bondpremia_pipeline.sources.workbook import is_workbook, sheet_grids
 
+_SPLIT_NUMBER = re.compile(r"(^|,)-?\d+,\d+(,|$)")  # a decimal comma among commas that part the cells
 _REMARK = re.compile(r"[#*]|(grand )?(total|sum|mean|average|median|min|max|sd|std|count|source|note)s?\b", re.I)
 
 
@@ -180,7 +181,8 @@ class Table:
         shortest, usual = width if ends_in_numbers else needed, max(width, median_low(map(len, body)))
         for line, row in zip(lines, body, strict=True):
             beyond = row[width if ends_in_numbers or len(row) <= usual else width - 1 :]
-            if len(row) < shortest or any(map(is_number, beyond)):
+            is_split = len(row) > usual and _SPLIT_NUMBER.search(str(self.grid.delimiter).join(row))
+            if len(row) < shortest or is_split or any(map(is_number, beyond)):
                 cure = "Write a missing value as an empty cell or NA, and check that the file is not cut off."
                 if len(row) > width:
                     cure = "Head every column, and use semicolons between cells if numbers have decimal commas."

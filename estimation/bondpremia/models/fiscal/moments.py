@@ -1,0 +1,74 @@
+"""The paper's Tables 3 and 4: moments of model and data, and the shocks behind the variances."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from bondpremia.errors import InputError
+from bondpremia.models.fiscal.published import VARIANCE_SOURCES
+from bondpremia.perturbation.solution import Solution
+
+HP = 1600
+CYCLES = ("output", "consumption", "hours", "spending", "transfers", "debt_ratio", "tax")
+RATES = ("real_rate", "inflation", "slope", "premium", "excess_return")
+EXPLAINED = ("output", "inflation", "marginal_utility", "log_bond_price")
+HORIZONS = (1, 2, 4, 8, 20, 40)  # quarters
+FILTERED, UNCONDITIONAL = "hp", "unconditional"
+MIN_QUARTERS = 8
+
+_BY_STATISTIC = {"cycle_sd": CYCLES, "correlation": CYCLES[1:], "mean": RATES, "sd": RATES}
+_MOMENTS = pd.MultiIndex.from_tuples(
+    [(statistic, name) for statistic, names in _BY_STATISTIC.items() for name in names], names=["statistic", "variable"]
+)
+_VARIANCES = pd.MultiIndex.from_product(
+    [[FILTERED, *map(str, HORIZONS), UNCONDITIONAL], EXPLAINED], names=["horizon", "variable"]
+)
+
+
+def model_moments(solution: Solution) -> pd.Series:
+    """By (statistic, variable), in closed form: `cycle_sd` in percent and `correlation` with output, both HP-filtered;
+    `mean` and `sd` of rates in percent a year. Means are second order, the premium's sd third, and all else first."""
+    if solution.order != 3:
+        raise InputError("The premium moves at third order only. Solve the model with order=3.")
+    covariance, rates = solution.process(CYCLES).covariance(HP).to_numpy(), solution.process(RATES)
+    cycle_sd = np.sqrt(np.diag(covariance))
+    scale = cycle_sd[0] * cycle_sd[1:]
+    correlation = covariance[0, 1:] / np.where(scale > 0, scale, np.nan)
+    sd = np.where(np.array(RATES) == "premium", rates.risk_sd(), rates.sd())
+    return pd.Series(np.concatenate([100 * cycle_sd, correlation, rates.mean(), sd]), _MOMENTS)
+
+
+def data_moments(series: pd.DataFrame) -> pd.Series:
+    """The same statistics from consecutive quarters: quantities in 100 times logs, ratios and rates in percent.
+
+    A series that is absent, or has fewer than eight values, gives NaN.
+    """
+    series = series.reindex(columns=[*CYCLES, *RATES]).astype(float)
+    series.loc[:, series.count() < MIN_QUARTERS] = np.nan
+    cycles, rates = series[list(CYCLES)].apply(hp_cycle), series[list(RATES)]
+    correlation = cycles.corr(min_periods=MIN_QUARTERS)["output"].iloc[1:]
+    return pd.Series(np.concatenate([cycles.std(), correlation, rates.mean(), rates.std()]), _MOMENTS)
+
+
+def hp_cycle(series: pd.Series) -> pd.Series:
+    """The series less its Hodrick-Prescott trend. The trend runs through gaps, which have no say in it."""
+    if series.count() < 3:
+        return series * np.nan
+    curvature = sparse.diags_array([1.0, -2.0, 1.0], offsets=[0, 1, 2], shape=(len(series) - 2, len(series)))
+    system = sparse.diags_array(series.notna().to_numpy(dtype=float)) + HP * curvature.T @ curvature
+    return series - spsolve(system.tocsc(), series.fillna(0).to_numpy())
+
+
+def variance_shares(solution: Solution) -> pd.DataFrame:
+    """Percent of first-order variance by shock. Rows are (horizon, variable): `hp` for the HP-filtered variance, then
+    forecast errors so many quarters ahead, then the `unconditional` variance. As in the paper, the tax and transfer
+    shocks are one column, `other`."""
+    process = solution.process(EXPLAINED)
+    ahead = [process.variance_by_shock(horizon=horizon) for horizon in HORIZONS]
+    parts = np.vstack([process.variance_by_shock(hp=HP), *ahead, process.variance_by_shock()])
+    totals = parts.sum(axis=1, keepdims=True)
+    shares = 100 * parts / np.where(totals > 0, totals, np.nan)
+    sources = [shock if shock in VARIANCE_SOURCES else "other" for shock in process.shocks]
+    grouped = shares @ (np.array(sources)[:, None] == VARIANCE_SOURCES)
+    return pd.DataFrame(grouped, _VARIANCES, pd.Index(VARIANCE_SOURCES, name="shock"))

@@ -1,0 +1,49 @@
+"""What the stages `evidence`, `checks` and `recovery` share."""
+
+import logging
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bondpremia.inference.convergence import Convergence
+from bondpremia.inference.likelihood import Likelihood
+from bondpremia.inference.mode import Mode
+from bondpremia.inference.nuts import sample_nuts
+from bondpremia.inference.priors import JointPrior
+from bondpremia_pipeline.checkpoints import CheckpointFolder
+from bondpremia_pipeline.estimate import Estimate
+from bondpremia_pipeline.job import Job
+from bondpremia_pipeline.messages import progress_bar
+
+log = logging.getLogger(__name__)
+
+_AT_EDGE = 5  # posterior standard deviations between the mode and the samplers' centre, in their unbounded space
+
+
+def sample_again(job: Job, label: str, likelihood: Likelihood, mode: Mode, seed: int) -> xr.DataTree:
+    """NUTS as `diagnostics.nuts` sets it."""
+    options, checkpoints = job.settings.diagnostics.nuts, CheckpointFolder(job.root)
+    with progress_bar(label, options.chains * (options.tune + options.draws)) as advance:
+        shared: dict[str, Any] = {"executor": job.executor, "checkpoints": checkpoints, "progress": advance}
+        trace = sample_nuts(likelihood, mode, seed=seed, **options.model_dump(), **shared)
+    checkpoints.trim()
+    return trace
+
+
+def chain_summary(label: str, chains: Convergence, setting: str = "diagnostics.nuts") -> dict[str, Any]:
+    """`warning` is None if the chains have converged."""
+    warning = None
+    if chains.problems:
+        cure = f"Raise {setting}.draws or {setting}.target_accept, or use a longer profile."
+        log.warning(warning := f"The chains {label} have not converged: {'; '.join(chains.problems)}. {cure}")
+    return {"max_rhat": chains.max_rhat, "min_ess": chains.min_ess, "warning": warning}
+
+
+def typical_point(estimate: Estimate) -> tuple[dict[str, float], str]:
+    """The mode and its name; or, where the mode is flat or on the edge of a prior, the samplers' centre."""
+    mode, prior = estimate.search, JointPrior(estimate.model.priors)
+    apart = np.abs(prior.unbounded(mode.parameters.to_numpy()) - mode.centre) / np.sqrt(np.diag(mode.covariance))
+    if not mode.flat_directions and (apart < _AT_EDGE).all():
+        return estimate.mode, "the posterior mode"
+    return dict(zip(prior.names, prior.bounded(mode.centre).tolist(), strict=True)), "the centre of the posterior"

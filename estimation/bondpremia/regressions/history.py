@@ -14,7 +14,7 @@ Unit = Literal["D", "M", "Q"]  # days, months or quarters, each counted from the
 Bound = int | str | None
 
 _LONGEST_WEEKEND = 4  # days
-_BOUND = re.compile(r"[12]\d{3}(-?Q[1-4]|-\d\d(-\d\d)?)?", re.ASCII | re.IGNORECASE)
+_BOUND = re.compile(r"[1-9]\d{3}(-?Q[1-4]|-\d\d(-\d\d)?)?", re.ASCII | re.IGNORECASE)
 
 
 @dataclass(frozen=True)

@@ -121,7 +121,8 @@ def _for_draws(
         except SolutionError as error:
             raise SolutionError(f"Draw {number + 1} cannot be simulated. {error}") from None
         samples = [quarterly_regressions(history, MATURITIES, surprises) for history, surprises in paths]
-        slopes, windows, ranges = {}, {}, {}
+        slopes: _Columns = {}
+        windows, ranges = {}, {}
         for key in samples[0]:
             whole = np.array([least_squares(s[key].regressor, s[key].response).slope for s in samples])
             slopes |= {(*key, n): whole[:, k] for k, n in enumerate(MATURITIES)}

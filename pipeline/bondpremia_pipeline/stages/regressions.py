@@ -10,6 +10,7 @@ import pandas as pd
 
 from bondpremia.errors import InputError
 from bondpremia.regressions import Regression, YieldHistory, fama_bliss, forward_response, same_horizon, yield_history
+from bondpremia.regressions.newey_west import MIN_OBSERVATIONS
 from bondpremia.regressions.quarterly import LEVELS, MATURITIES, Key, quarterly_regressions, rolling_maturities
 from bondpremia_pipeline.files import write_frame, write_json
 from bondpremia_pipeline.job import Job
@@ -47,24 +48,25 @@ def run(job: Job) -> None:
     surprises, described = _surprises(job, history)
 
     _write_slopes(job, "", history, maturities, surprises)
+    covered = None
     if settings.forwards == "instantaneous":
-        _write_slopes(job, "_instantaneous", _instantaneous(job, yields, maturities), maturities, surprises)
+        instantaneous, covered = _instantaneous(job, yields, maturities)
+        _write_slopes(job, "_instantaneous", instantaneous, maturities, surprises)
     quarterly = quarterly_regressions(history, maturities.all)
     rolled = rolling_maturities(maturities.distant, maturities.held)
     _write(job, "quarterly", quarterly, lambda regression: regression.fit(partial=True))
     chosen = {key: quarterly_regressions(history, [n])[key] for key, n in rolled.items() if key in quarterly}
     _write(job, "quarterly_rolling", chosen, lambda regression: regression.rolling(settings.window_years))
 
-    first, last = (str(np.datetime64(int(day), "D")) for day in history.times[history.in_sample][[0, -1]])
     summary = {
         "curve": processed.load_yields_summary(job.root)["curve"]["label"],
         "daily": history.is_daily,
-        "first": first,
-        "last": last,
+        "dates": _span(history.times[history.in_sample]),
         "quarters": history.quarter_ends().in_sample.sum(),
         "maturities": vars(maturities),
         "surprises": described,
         "forwards": settings.forwards,
+        "instantaneous_dates": covered,
         "window_years": settings.window_years,
     }
     write_json(job.output(f"{DATA}/summary.json"), summary)
@@ -83,14 +85,26 @@ def _history(job: Job, yields: pd.DataFrame, forwards: pd.DataFrame | None = Non
         raise InputError(f"{error} The settings are regressions.start and regressions.end.") from None
 
 
-def _instantaneous(job: Job, yields: pd.DataFrame, maturities: Maturities) -> YieldHistory:
+def _instantaneous(job: Job, yields: pd.DataFrame, maturities: Maturities) -> tuple[YieldHistory, list[str]]:
+    """The history with instantaneous forward rates, and the first and last of the sample's dates that have them."""
     forwards = processed.load_instantaneous_forwards(job.root)
     if forwards is None:
         raise InputError(
             "regressions.forwards is 'instantaneous', but the curve has no SVENF columns or Svensson parameters. "
             "Set it to 'one_year', or name a file that has them in data.yield_curve."
         )
-    return _history(job, yields, forwards.reindex(columns=maturities.all))
+    history = _history(job, yields, forwards.reindex(columns=maturities.all))
+    covered = history.in_sample & ~np.isnan(history.forwards([maturities.near, maturities.distant])).any(axis=0)
+    if covered.sum() <= MIN_OBSERVATIONS:
+        raise InputError(
+            f"regressions.forwards is 'instantaneous', but at {maturities.near} and {maturities.distant} years the "
+            "curve has next to none in the sample. Set it to 'one_year', or move regressions.start or regressions.end."
+        )
+    return history, _span(history.times[covered])
+
+
+def _span(days: np.ndarray) -> list[str]:
+    return days[[0, -1]].astype("datetime64[D]").astype(str).tolist()
 
 
 def _maturities(history: YieldHistory) -> Maturities | None:
@@ -127,7 +141,7 @@ def _write_slopes(
     job: Job, suffix: str, history: YieldHistory, maturities: Maturities, surprises: pd.Series | None
 ) -> None:
     def regressions(forwards: list[int], bonds: list[int]) -> dict[Key, Regression]:
-        chosen = {}
+        chosen: dict[Key, Regression] = {}
         if history.is_daily:
             chosen |= {("forward", h): forward_response(history, forwards, h) for h in (0, LONG_HORIZON)}
             chosen["same_horizon", 0] = same_horizon(history, forwards)

@@ -88,7 +88,7 @@ def _metrics(data: DataSlopes | None, model: ModelSlopes | None) -> dict[str, di
         keys = [("forward", 0, distant), ("conditional", 0, distant), ("fama_bliss", year, held)]
         return {f"{key[0]}_{key[2]}": row[column] for key in keys if (row := _row(table, *key)) is not None}
 
-    metrics = {}
+    metrics: dict[str, dict[str, float]] = {}
     if data is not None:
         metrics |= {"data": slopes(data.slopes, "slope", 12), "data_quarterly": slopes(data.quarterly, "slope", 4)}
     return metrics | ({"model": slopes(model.slopes, "median", 4)} if model else {})

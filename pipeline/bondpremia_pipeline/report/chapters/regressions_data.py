@@ -10,10 +10,11 @@ from bondpremia_pipeline.report.chapters.regressions_plots import (
     WINDOW_END,
     by_year,
     estimates,
+    fixed_panels,
     label,
     slope_axes,
 )
-from bondpremia_pipeline.report.style import BLUE, GREEN, PALETTE, VERMILION, panels
+from bondpremia_pipeline.report.style import BLUE, GREEN, PALETTE, VERMILION
 
 _COLUMNS = {
     ("forward", 0): "Same day",
@@ -27,10 +28,12 @@ _SPANS = {0: "1 day", 1: "1 month", 3: "3 months", 6: "6 months", 12: "12 months
 
 def data_blocks(data: DataSlopes) -> list[Block]:
     summary = data.summary
-    forwards = "instantaneous" if summary["forwards"] == "instantaneous" else "one-year"
+    forwards = "one-year forward rates"
+    if covered := summary["instantaneous_dates"]:
+        forwards = f"instantaneous forward rates (at hand from {' to '.join(covered)})"
     introduction = Text(
-        f"The curve is {summary['curve']}, from {summary['first']} to {summary['last']}, with {forwards} forward "
-        "rates. A slope is the change in percentage points that goes with one point of the regressor. Shaded bands "
+        f"The curve is {summary['curve']}, from {' to '.join(summary['dates'])}, with {forwards}. "
+        "A slope is the change in percentage points that goes with one point of the regressor. Shaded bands "
         "are 95% Newey-West confidence intervals."
     )
     blocks = [introduction, _table(data), *_forward(data), *_surprises(data), *_same_horizon(data), *_fama_bliss(data)]
@@ -38,7 +41,8 @@ def data_blocks(data: DataSlopes) -> list[Block]:
 
 
 def _table(data: DataSlopes) -> Table:
-    columns, counts = {}, []
+    columns: dict[str, pd.Series] = {}
+    counts = []
     for key, name in _COLUMNS.items():
         if len(rows := by_maturity(data.slopes, *key)):
             columns |= {name: rows["slope"], f"{name} s.e.": rows["se"]}
@@ -69,20 +73,24 @@ def _forward(data: DataSlopes) -> list[Block | None]:
     return [
         Heading("Forward rates after a change in the one-year yield"),
         Figure(
-            "forward_by_maturity",
+            "regressions_forward_by_maturity",
             "Response of forward rates, by maturity",
             across,
             "Each line is the move in forward rates that goes with a one-point daily rise in the one-year yield. "
             "If short rates revert and premia are constant, it falls to zero at long maturities.",
         ),
         Figure(
-            "forward_by_horizon",
+            "regressions_forward_by_horizon",
             "Response of forward rates, by horizon",
             onward,
             "A level line is a move that lasts; one that falls toward zero is a move that is later undone.",
         ),
-        _rolling(data, "forward", 0, "forward_rolling_same_day", "Same-day response of the {n}-year forward rate"),
-        _rolling(data, "forward", 90, "forward_rolling_90_days", "90-day response of the {n}-year forward rate"),
+        _rolling(
+            data, "forward", 0, "regressions_forward_rolling_same_day", "Same-day response of the {n}-year forward rate"
+        ),
+        _rolling(
+            data, "forward", 90, "regressions_forward_rolling_90_days", "90-day response of the {n}-year forward rate"
+        ),
     ]
 
 
@@ -102,13 +110,19 @@ def _surprises(data: DataSlopes) -> list[Block | None]:
         ),
         Caution("That effect cannot be told from zero, so the rescaled slopes are unreliable.") if weak else None,
         Figure(
-            "surprise_by_maturity",
+            "regressions_surprise_by_maturity",
             "Response of forward rates to a policy surprise, by maturity",
             figure,
             "The line is the move on the day of a tightening that raises the one-year yield by one point. Where the "
             "band covers zero, the effect cannot be told from none.",
         ),
-        _rolling(data, "conditional", 0, "surprise_rolling", "Response of the {n}-year forward rate to a surprise"),
+        _rolling(
+            data,
+            "conditional",
+            0,
+            "regressions_surprise_rolling",
+            "Response of the {n}-year forward rate to a surprise",
+        ),
     ]
 
 
@@ -116,7 +130,7 @@ def _same_horizon(data: DataSlopes) -> list[Block | None]:
     spans = [k for k in _SPANS if len(by_maturity(data.slopes, "same_horizon", k))]
     if not spans:
         return []
-    figure, (left, right) = panels(1, 2, height=2.9)
+    figure, (left, right) = fixed_panels(1, 2, 2.9, headroom=0.3)
     label(left, MATURITY, "Whole sample")
     label(right, WINDOW_END, f"{data.distant}-year forward, rolling")
     for k, colour, marker in zip(spans, PALETTE, "os^vD", strict=False):
@@ -133,7 +147,9 @@ def _same_horizon(data: DataSlopes) -> list[Block | None]:
     )
     return [
         Heading("Changes over the same horizon"),
-        Figure("same_horizon", "Forward rates on the one-year yield, from a day to a year", figure, reading),
+        Figure(
+            "regressions_same_horizon", "Forward rates on the one-year yield, from a day to a year", figure, reading
+        ),
     ]
 
 
@@ -149,8 +165,10 @@ def _fama_bliss(data: DataSlopes) -> list[Block | None]:
     )
     return [
         Heading("Excess returns and forward spreads"),
-        Figure("fama_bliss_by_maturity", "Fama-Bliss slopes, by maturity", figure, reading),
-        _rolling(data, "fama_bliss", 12, "fama_bliss_rolling", "Fama-Bliss slope of the {n}-year bond", GREEN),
+        Figure("regressions_fama_bliss_by_maturity", "Fama-Bliss slopes, by maturity", figure, reading),
+        _rolling(
+            data, "fama_bliss", 12, "regressions_fama_bliss_rolling", "Fama-Bliss slope of the {n}-year bond", GREEN
+        ),
     ]
 
 

@@ -6,8 +6,15 @@ import pandas as pd
 
 from bondpremia_pipeline.regression_results import DataSlopes, ModelSlopes, by_maturity
 from bondpremia_pipeline.report.blocks import Block, Figure, Heading, Table, Text
-from bondpremia_pipeline.report.chapters.regressions_plots import MATURITY, NORMAL_95, WINDOW_END, by_year, label
-from bondpremia_pipeline.report.style import BLACK, BLUE, VERMILION, panels
+from bondpremia_pipeline.report.chapters.regressions_plots import (
+    MATURITY,
+    NORMAL_95,
+    WINDOW_END,
+    by_year,
+    fixed_panels,
+    label,
+)
+from bondpremia_pipeline.report.style import BLACK, BLUE, VERMILION
 
 NAMES = {
     ("forward", 0): "Forward, same quarter",
@@ -51,7 +58,7 @@ def model_blocks(model: ModelSlopes, data: DataSlopes | None) -> list[Block]:
 
 def _by_maturity_figure(model: ModelSlopes, compared: bool) -> Figure:
     third = ("conditional", 0) if len(model.impact) else ("same_horizon", 4)
-    figure, grid = panels(2, 2, height=5.0)
+    figure, grid = fixed_panels(2, 2, 5.2, headroom=0.6)
     for axes, key in zip(grid, [("forward", 0), ("forward", 1), third, ("fama_bliss", 4)], strict=True):
         rows, is_surprise = by_maturity(model.slopes, *key), key[0] == "conditional"
         label(axes, MATURITY, "Policy surprise, on impact" if is_surprise else NAMES[key])
@@ -60,7 +67,7 @@ def _by_maturity_figure(model: ModelSlopes, compared: bool) -> Figure:
         if len(seen := rows.dropna(subset="data")):
             style = {"fmt": "o", "markersize": 3, "linewidth": 0.7, "color": BLACK}
             axes.errorbar(seen.index, seen["data"], NORMAL_95 * seen["data_se"], label="Data: 95% interval", **style)
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="upper center", ncols=3)
     reading = "The band holds 90% of the model's simulated samples"
     reading += "; for the surprise, 90% of its impact responses across draws." if len(model.impact) else "."
     if compared:
@@ -84,8 +91,9 @@ def _slopes_table(model: ModelSlopes, data: DataSlopes | None) -> Table:
     )
     if rows["data"].notna().any():
         note += (
-            " The percentile is the share of simulated samples at or below the data's slope. For a surprise, the "
-            "data's slope is the response on the day and the simulated one that of the quarter."
+            " The percentile is the share of simulated samples at or below the data's slope. Read it beside the "
+            "data's standard error: where the model's rates move far less than the data's, its band is far narrower. "
+            "For a surprise, the data's slope is the response on the day, and the simulated one that of the quarter."
         )
     return _table("regressions_model", "Slopes in the model's simulated samples", rows, _SLOPE_COLUMNS, note)
 
@@ -107,14 +115,14 @@ def _rolling_blocks(model: ModelSlopes, data: DataSlopes | None) -> list[Block]:
     ]
     if data is None or not keys:
         return [table]
-    figure, grid = panels(1, len(keys), height=2.9)
+    figure, grid = fixed_panels(1, len(keys), 3.1, headroom=0.6)
     for axes, key in zip(grid, keys, strict=True):
         band = by_maturity(model.rolling, *key).iloc[0]
         label(axes, WINDOW_END, f"{NAMES[key]}, {band.name} years")
         axes.axhspan(band["q05"], band["q95"], color=BLUE, alpha=0.2, linewidth=0)
         axes.axhline(band["median"], color=BLUE, linewidth=1, label="Model: median and 90% band")
         axes.plot(by_year(by_maturity(data.quarterly_rolling, *key))["slope"], color=BLACK, label="Data: quarter ends")
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="upper center", ncols=2)
     reading = (
         f"The band holds 90% of the model's {years}-year windows, and may be as thin as its line. If the model were "
         "true, the data would stay inside it about nine tenths of the time."

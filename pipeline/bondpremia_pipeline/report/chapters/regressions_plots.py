@@ -14,8 +14,16 @@ MATURITY, WINDOW_END = "Maturity (years)", "End of the window (year)"
 SLOPE = "Slope (points per point)"
 
 
+def fixed_panels(rows: int, columns: int, height: float, headroom: float = 0.1) -> tuple[Figure, list[Any]]:
+    """Margins set in inches: these axes all have like labels, and automatic layout would double the drawing time."""
+    figure, grid = panels(rows, columns, height)
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(0.085, 0.48 / height, 0.985, 1 - headroom / height, wspace=0.22, hspace=0.45)
+    return figure, grid
+
+
 def slope_axes(horizontal: str) -> tuple[Figure, Any]:
-    figure, (axes,) = panels(height=2.7)
+    figure, (axes,) = fixed_panels(1, 1, 2.6)
     label(axes, horizontal)
     return figure, axes
 

@@ -30,7 +30,7 @@ def filter_forward(
     m, n_x = len(loading), len(initial)
     across = transposed(loading, n_x)
     half, floor = zeros(n_x, m), np.empty(m)
-    mean = zeros(1, m)
+    mean, gains = zeros(1, m), zeros(m - n_x, n_x)
     multiply(initial, across, half, None)
     total, determinant = 0.0, 1.0
     for t in range(len(data)):
@@ -43,6 +43,8 @@ def filter_forward(
                 floor[j] = _SINGULAR * joint[j, j]
         for j in range(m - 1, n_x - 1, -1):
             if math.isnan(data[t, j - n_x]):
+                for k in range(0, n_x, LANES):
+                    store(gains, j - n_x, k, splat(0.0))
                 continue
             variance, error = joint[j, j], data[t, j - n_x] - joint[m, j]
             if not variance > floor[j]:
@@ -54,10 +56,14 @@ def filter_forward(
                 total, determinant = total + math.log(determinant), 1.0
             for k in range(0, j, LANES):
                 gain = fma(splat(-precision), load(joint, j, k), splat(0.0))
-                for i in range(j):
+                if k < n_x:
+                    store(gains, j - n_x, k, gain)
+                for i in range(max(k, n_x), j):
                     store(joint, i, k, fma(entry(joint, j, i), gain, load(joint, i, k)))
                 store(joint, m, k, fma(splat(-error), gain, load(joint, m, k)))
             joint[m + 1, j] = error
+        # No step above reads the states' rows, so they take all the steps in one product.
+        multiply(joint[n_x:].T, gains, joint[:n_x], joint)
         multiply(joint, across, half, None)
         for k in range(0, m, LANES):
             predicted = splat(0.0)

@@ -10,7 +10,7 @@ from pymc.blocking import RaveledVars
 from pymc.step_methods.arraystep import ArrayStep
 
 from bondpremia.errors import SolutionError
-from bondpremia.inference.pymc_model import COMPILER, WHITENED, pymc_model
+from bondpremia.inference.pymc_model import WHITENED, exact_arithmetic, pymc_model
 from bondpremia.inference.target import Arrays, Target
 
 TARGET_ACCEPTANCE = 0.25
@@ -33,6 +33,11 @@ class JointRandomWalk(ArrayStep):
         self.tune = False
         self._current: float | None = None
 
+    def step(self, point: Any) -> tuple[Any, list[dict[str, Any]]]:
+        """The point is one flat vector already. Flattening it and back would cost a fifth of the likelihood."""
+        moved, statistics = self.astep(RaveledVars(point[WHITENED], ()))
+        return {WHITENED: moved.data}, statistics
+
     def astep(self, apoint: RaveledVars, *args: Any) -> tuple[RaveledVars, list[dict[str, Any]]]:
         if self._current is None:
             self._current = float(self.log_density(apoint.data))
@@ -50,7 +55,7 @@ class JointRandomWalk(ArrayStep):
 
 def run_stretch(target: Target, before: Arrays | None, steps: int, tuning: bool, seed: list[int]) -> Arrays:
     """`steps` draws, going on from the stretch `before`; without one, from a point dispersed around the mode."""
-    with COMPILER:
+    with exact_arithmetic():
         model, log_density = _compiled(target)
         began, generator = time.process_time(), np.random.default_rng(seed)
         if before is None:

@@ -4,6 +4,7 @@ On matrices of a dozen rows, a call to BLAS and the set-up of an auto-vectorised
 arithmetic. These operations check no bounds: columns j to j + 3 of row i must exist, so rows are padded.
 """
 
+from itertools import product
 from typing import Any
 
 from llvmlite import ir
@@ -36,6 +37,10 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 def _repeat(builder: Any, number: Any) -> Any:
     first = builder.insert_element(_VECTOR(ir.Undefined), number, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)([0] * LANES))
+
+
+def _fused(builder: Any, a: Any, b: Any, c: Any) -> Any:
+    return builder.fadd(builder.fmul(a, b, flags=("contract",)), c, flags=("contract",))
 
 
 @intrinsic
@@ -80,9 +85,47 @@ def splat(typing: Any, number: Any) -> Any:
 @intrinsic
 def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
     """a b + c, lane by lane."""
+    return _lanes(_lanes, _lanes, _lanes), lambda context, builder, signature, arguments: _fused(builder, *arguments)
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        product = builder.fmul(arguments[0], arguments[1], flags=("contract",))
-        return builder.fadd(product, arguments[2], flags=("contract",))
 
-    return _lanes(_lanes, _lanes, _lanes), generate
+def _tile(vectors: int) -> Any:
+    """Four rows and `vectors` times four columns of out = base + a b, summed in registers. `base` may be None."""
+
+    @intrinsic
+    def tile(typing: Any, a: Any, b: Any, out: Any, base: Any, i: Any, j: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            def array(number: int) -> Any:
+                return context.make_array(signature.args[number])(context, builder, arguments[number])
+
+            def at(number: int, row: Any, column: Any, kind: Any = _VECTOR) -> Any:
+                address = cgutils.get_item_pointer(
+                    context, builder, signature.args[number], array(number), [row, column]
+                )
+                return builder.bitcast(address, kind.as_pointer())
+
+            (i, j), whole = arguments[4:], arguments[4].type
+            # Past the last row, that row is computed again: cheaper than a second loop for the remainder.
+            last = builder.sub(builder.extract_value(array(2).shape, 0), whole(1))
+            rows = [builder.add(i, whole(r)) for r in range(4)]
+            rows = [builder.select(builder.icmp_signed("<", row, last), row, last) for row in rows]
+            columns = [builder.add(j, whole(LANES * c)) for c in range(vectors)]
+            sums = {}
+            for r, c in product(range(4), range(vectors)):
+                start = _VECTOR(None) if base == types.none else builder.load(at(3, rows[r], columns[c]), align=8)
+                sums[r, c] = cgutils.alloca_once_value(builder, start)
+            with cgutils.for_range(builder, builder.extract_value(array(1).shape, 0)) as loop:
+                lanes = [builder.load(at(1, loop.index, column), align=8) for column in columns]
+                for r, row in enumerate(rows):
+                    factor = _repeat(builder, builder.load(at(0, row, loop.index, ir.DoubleType())))
+                    for c in range(vectors):
+                        builder.store(_fused(builder, factor, lanes[c], builder.load(sums[r, c])), sums[r, c])
+            for (r, c), total in sums.items():
+                builder.store(builder.load(total), at(2, rows[r], columns[c]), align=8)
+            return context.get_dummy_value()
+
+        return types.none(a, b, out, base, types.intp, types.intp), generate
+
+    return tile
+
+
+tile_of_4, tile_of_8, tile_of_12 = (_tile(vectors) for vectors in (1, 2, 3))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bondpremia.compiled import kernel
-from bondpremia.perturbation.simd import LANES, entry, fma, load, splat, store
+from bondpremia.perturbation.simd import LANES, entry, fma, load, splat, store, tile_of_4, tile_of_8, tile_of_12
 
 MAX_DOUBLINGS = 30  # 2**30 periods: a root within about 1e-8 of one counts as a unit root
 
@@ -21,25 +21,17 @@ def zeros(rows: int, columns: int) -> np.ndarray:
 @kernel
 def multiply(a: np.ndarray, b: np.ndarray, out: np.ndarray, base: np.ndarray | None = None) -> None:
     """out = a b, or base + a b. The rows of `out` and of `b` say how much of `a` is used. `base` may be `out`."""
-    last, zero = len(out) - 1, splat(0.0)
-    for i0 in range(0, len(out), 4):
-        # Past the last row, that row is computed again: cheaper than a second loop for the remainder.
-        i1, i2, i3 = min(i0 + 1, last), min(i0 + 2, last), min(i0 + 3, last)
-        for j in range(0, min(b.shape[1], out.shape[1]), LANES):
-            if base is None:
-                s0 = s1 = s2 = s3 = zero
-            else:
-                s0, s1, s2, s3 = load(base, i0, j), load(base, i1, j), load(base, i2, j), load(base, i3, j)
-            for k in range(len(b)):
-                row = load(b, k, j)
-                s0 = fma(entry(a, i0, k), row, s0)
-                s1 = fma(entry(a, i1, k), row, s1)
-                s2 = fma(entry(a, i2, k), row, s2)
-                s3 = fma(entry(a, i3, k), row, s3)
-            store(out, i0, j, s0)
-            store(out, i1, j, s1)
-            store(out, i2, j, s2)
-            store(out, i3, j, s3)
+    width = min(b.shape[1], out.shape[1])
+    for i in range(0, len(out), 4):
+        j = 0
+        while width - j == 12 or width - j > 16:
+            tile_of_12(a, b, out, base, i, j)
+            j += 12
+        while width - j >= 8:
+            tile_of_8(a, b, out, base, i, j)
+            j += 8
+        if j < width:
+            tile_of_4(a, b, out, base, i, j)
 
 
 @kernel

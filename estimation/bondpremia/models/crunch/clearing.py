@@ -11,8 +11,10 @@ from bondpremia.models.crunch.income import CHAIN
 from bondpremia.models.crunch.jacobian import demand_jacobian
 from bondpremia.models.crunch.population import Population
 from bondpremia.models.crunch.solvers import Root, broyden
+from bondpremia.models.crunch.steady_state import coarsened
 
 TOLERANCE = 1e-8  # excess demand, as a share of the supply
+_JACOBIAN_POINTS = 100  # the Jacobian only guides the steps, and a finer grid saves none of them
 
 
 class Market:
@@ -28,7 +30,7 @@ class Market:
         self.terms: list[Terms] = []
 
     def excess_demand(self, yields: np.ndarray) -> np.ndarray:
-        """E[b'_t] / B - 1 by quarter: choices backward from the new steady state, then households forward from the old."""
+        """E[b'_t] / B - 1 by quarter: choices run back from the new steady state, households on from the old."""
         economy = self.economy
         if not economy.has_price(yields.min()):
             return np.full(len(yields), np.nan)
@@ -46,7 +48,7 @@ class Market:
 
     def clear(self) -> Root:
         horizon = len(self._position)
-        jacobian = demand_jacobian(self.new, horizon) / self.economy.bonds
+        jacobian = demand_jacobian(coarsened(self.new, _JACOBIAN_POINTS), horizon) / self.economy.bonds
         start = np.full(horizon, self.new.terms.bond_yield)
         root = broyden(self.excess_demand, start, lambda *_: jacobian, TOLERANCE, longest_step=0.02)
         if not root.converged:

@@ -41,7 +41,7 @@ def step_back(
 
     for s in range(states):
         z = productivity[s]
-        # For each a': consumption from the Euler equation, leisure from its own condition, and the a that pays for both.
+        # For each a': consumption from the Euler equation, leisure to match, and the a that pays for both.
         power(expected[s], -1 / sigma, chosen)
         for j in range(points):
             chosen[j] *= patience

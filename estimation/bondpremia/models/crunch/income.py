@@ -25,7 +25,7 @@ def _with_unemployment(employed: np.ndarray) -> np.ndarray:
 
 
 def productivity_moments() -> tuple[float, float]:
-    """The autocorrelation and innovation variance of log productivity that the chain has, for those who stay at work."""
+    """The autocorrelation and innovation variance of log productivity in the chain, for those who stay at work."""
     chain, x = _tauchen(), _LOG_PRODUCTIVITY
     shares = _stationary(chain)
     variance = shares @ x**2

@@ -33,14 +33,14 @@ class Population:
         """Bonds chosen, above the limit."""
         grid = self.economy.grid
         below = np.minimum(self.position.astype(np.intp), len(grid) - 2)
-        return grid[below] + (self.position - below) * np.diff(grid)[below]
+        return grid.take(below) + (self.position - below) * np.diff(grid).take(below)
 
     @cached_property
     def earnings(self) -> np.ndarray:
         """z h, from the budget, so that interpolation neither makes nor loses goods."""
         terms = self.terms
         gap = self.consumption + terms.price * self.savings - terms.payoff * self.economy.grid - terms.income[:, None]
-        return np.clip(gap, 0, PRODUCTIVITY[:, None])
+        return np.maximum(gap, 0) * (PRODUCTIVITY[:, None] > 0)  # without rounding errors where nobody works
 
     @property
     def hours(self) -> np.ndarray:

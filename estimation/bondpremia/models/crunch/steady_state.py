@@ -1,5 +1,7 @@
 """Households' choices and their distribution when the terms never change."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bondpremia.models.crunch.economy import Economy, Terms
@@ -38,6 +40,15 @@ def stationary(economy: Economy, terms: Terms, near: Population | None, toleranc
         return None
     settled = np.maximum(settled, 0)  # extrapolation leaves rounding errors of either sign where nobody lives
     return Population(economy, terms, settled / settled.sum(), policy, position)
+
+
+def coarsened(steady: Population, points: int) -> Population:
+    """The stationary population at the same terms, on at most `points` grid points."""
+    inputs = steady.economy.inputs
+    if inputs.grid_points <= points:
+        return steady
+    economy = replace(steady.economy, inputs=replace(inputs, grid_points=points))
+    return stationary(economy, steady.terms, steady, 1e-10) or steady
 
 
 def _first_guess(economy: Economy, terms: Terms) -> tuple[np.ndarray, np.ndarray]:

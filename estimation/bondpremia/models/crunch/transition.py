@@ -1,6 +1,7 @@
 """The path from the old steady state to the new one, or the reason that there is none."""
 
 import math
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bondpremia.errors import SolutionError
+from bondpremia.errors import BondpremiaWarning, SolutionError
 from bondpremia.models.crunch.calibration import Calibration, calibrate
 from bondpremia.models.crunch.clearing import Market
 from bondpremia.models.crunch.household import FLOOR
@@ -82,8 +83,21 @@ class Transition:
             "largest_clearing_error": self.aggregates["clearing_error"].abs().max(),
         }
 
+    @property
+    def welfare_is_rough(self) -> bool:
+        """Whether the poorest consume so little that their utility changes greatly within one cell of the grid."""
+        old = self.calibration.old
+        return bool(self._market.margins().min() < 2 * old.terms.payoff * old.economy.grid[1])
+
     @cached_property
     def _flows(self) -> np.ndarray:
+        if self.welfare_is_rough:
+            warnings.warn(
+                f"The poorest consume as little as {self._market.margins().min():.2g} on this path, so its total and "
+                "distributional welfare depend on the grid. Raise grid_points, or lengthen the tightening G.",
+                BondpremiaWarning,
+                stacklevel=2,
+            )
         return np.array([flows(quarter) for quarter in self._market.quarters()])
 
     @property
@@ -159,6 +173,6 @@ def _refusal(calibration: Calibration, tightening: float, margins: np.ndarray) -
         cure = f"The shortest feasible tightening is {shortest} quarters: set G={shortest} or more, or raise debt_new."
     return InfeasibleCrunch(
         f"With G={tightening:g} this crunch is infeasible: some households cannot repay. In quarter "
-        f"{margins.argmin() + 1} the poorest at the borrowing limit would be left {margins.min():.2g} to consume. {cure}",
+        f"{margins.argmin() + 1} the poorest at the limit would be left {margins.min():.2g} to consume. {cure}",
         shortest,
     )

@@ -52,7 +52,7 @@ def solve(p: Calibration) -> Equilibrium:
     _usable(found, last_usable)
     raise SolutionError(
         f"The fixed point for bond prices does not converge at risk aversion {p.risk_aversion:g}. The last risk "
-        f"aversion reached is {path[-1][0]:.6g}. Lower risk_aversion (a) to that, or make the shocks smaller."
+        f"aversion reached is {path[-1][0]:.6g}. {_why_it_ends(found)}"
     )
 
 
@@ -125,6 +125,17 @@ def _usable(found: Equilibrium, last_usable: float | None) -> Equilibrium:
         return found
     last = "" if last_usable is None else f" The last risk aversion reached without this is {last_usable:.6g}."
     raise SolutionError(f"{defect[0]} at risk aversion {found.calibration.risk_aversion:.6g}.{last} {defect[1]}")
+
+
+def _why_it_ends(last: Equilibrium) -> str:
+    k = len(last.calibration.factors)
+    wealth, above = last.roots.real[k - 1 : k + 1]
+    if above - wealth > 0.1 * last.calibration.discount_rate:
+        return "Set risk_aversion (a) below that, or make the shocks smaller."
+    return (
+        f"There roots {k} and {k + 1} meet, near {wealth:.2g}, and wealth is left without a saddle path. "
+        "Set risk_aversion (a) below that, or bring chi_ib, chi_qb and B closer to 0."
+    )
 
 
 def _stronger_rule(p: Calibration) -> str:

@@ -21,10 +21,10 @@ SHOCKS = {
 _SURPRISES = {"rate_shock": 0.01, "qe_shock": 0.05}
 _DASHES = ("-", "--", "-.", (0, (1, 1)), (0, (5, 1, 1, 1, 1, 1)))
 _VARIABLES = {
-    "output_gap": "Output gap (%)",
-    "inflation": "Inflation (points)",
-    "yield_10y": "10-year yield (points)",
-    "term_premium_10y": "10-year premium (points)",
+    "output_gap": "Output gap\n(%)",
+    "inflation": "Inflation\n(points)",
+    "yield_10y": "10-year yield\n(points)",
+    "term_premium_10y": "10-year premium\n(points)",
 }
 # Title -> the habitat model's column, the data's regression and horizon, and the quarterly model's.
 _PANELS = {
@@ -69,10 +69,8 @@ def comparison(
     """`other` is the estimated quarterly model, and `name` what to call it."""
     figure, axes = panels(2, 2, height=5.4, sharex=True)
     for panel, (title, (column, daily, quarterly)) in zip(axes, _PANELS.items(), strict=True):
-        if data is not None and len(observed := by_maturity(data.slopes, *daily)) > 2:
+        if data is not None and len(observed := by_maturity(data.slopes, *daily)):
             estimates(panel, observed, BLACK, "data")
-        elif data is not None and len(observed):
-            panel.errorbar(observed.index, observed["slope"], 1.96 * observed["se"], color=BLACK, fmt="o", label="data")
         if other is not None:
             slopes = other.impact if quarterly is None else by_maturity(other.slopes, *quarterly)
             _line(panel, slopes["median"], VERMILION, "-.", name)
@@ -93,8 +91,8 @@ def comparison(
     ]
     if other is not None:
         reading.append(
-            f"The {name} is quarterly: its lines are medians of simulations over the same quarter and the next, and "
-            "its response on impact to a surprise."
+            f"The {name} is quarterly: its lines show the same quarter, the next, and a surprise's impact. They are "
+            "medians, of samples as short as the data's, in which Fama-Bliss slopes can be biased."
         )
     return Figure("habitat_comparison", "Regression slopes: data and models", figure, " ".join(reading))
 

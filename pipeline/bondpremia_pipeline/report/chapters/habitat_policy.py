@@ -52,13 +52,15 @@ def policy_blocks(regimes: pd.DataFrame, premia: pd.DataFrame | None) -> list[Bl
         for state, symbol in _STATES.items()
     }
     rules = simple.reindex(columns=[*columns]).rename(columns=columns).astype(float).round(8) + 0.0
+    rules.loc[simple["dispersion"] < 1e-16, ["i on b", "Q on b"]] = float("nan")
     blocks.append(
         Table(
             "habitat_rules",
             "The simple rules: loadings of the short rate i and of purchases Q, in equilibrium",
             _named(rules, regimes),
             "v is the natural rate, u the cost push, d firms' bond demand and b the dispersion of wealth, weighted by "
-            "natural-rate risk. Q leaves out the purchases that absorb firm borrowing.",
+            "natural-rate risk and left blank where it never moves. "
+            "Q leaves out the purchases that absorb firm borrowing.",
             ".4g",
         )
     )
@@ -69,9 +71,8 @@ def slope_table(slopes: pd.DataFrame, simulated: pd.DataFrame, regimes: pd.DataF
     ten_years = slopes.xs(10, level="maturity")[[*REGRESSIONS]].rename(columns=REGRESSIONS)
     errors = (simulated["simulated"] - simulated["closed_form"]).abs() / simulated["se"].clip(lower=_ROUNDING)
     returns = simulated[simulated.index.droplevel("regime").isin([("fama_bliss", 10)])].droplevel([1, 2])
-    table = ten_years.assign(
-        **{"Fama-Bliss, simulated": returns["simulated"], "largest error": errors.groupby("regime").max()}
-    )
+    checks = {"Fama-Bliss, simulated": returns["simulated"], "its standard error": returns["se"]}
+    table = ten_years.assign(**checks, **{"largest error": errors.groupby("regime").max()})
     return Table(
         "habitat_slopes",
         "Regression slopes at ten years under each policy, in closed form",

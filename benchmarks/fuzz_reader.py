@@ -107,7 +107,7 @@ def _written(random: Random, kind: str, names: tuple[str, ...], days: pd.Datetim
     mark = random.choice(".,") if delimiter in ";\t" else "."
     missing = random.choice(["", ".", "NA", "#N/A"])
     form = random.choice(DAY_FORMS + (QUARTER_FORMS if kind == "observables" else ()))
-    spell = random.choice([str, str.upper, str.title, " {} ".format])
+    spell: Any = random.choice([str, str.upper, str.title, " {} ".format])
 
     rows: list[list[Any]] = [[spell(name) for name in ("period" if kind == "shocks" else "date", *names, "remark")]]
     for count, (day, numbers) in enumerate(zip(days, values.tolist(), strict=True), start=1):
@@ -133,7 +133,8 @@ def _encoded(random: Random, rows: list[list[Any]], delimiter: str) -> bytes:
         book.save(stream)
         return stream.getvalue()
     text = io.StringIO()
-    ending, quoting = random.choice(["\n", "\r\n", "\r"]), random.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+    ending = random.choice(["\n", "\r\n", "\r"])
+    quoting: Any = random.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
     csv.writer(text, delimiter=delimiter, lineterminator=ending, quoting=quoting).writerows(rows)
     return text.getvalue().encode(random.choice(["utf-8", "utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]))
 

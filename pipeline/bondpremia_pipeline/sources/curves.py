@@ -20,7 +20,6 @@ _SVENSSON = ("BETA0", "BETA1", "BETA2", "BETA3", "TAU1", "TAU2")
 # GSW publish a maturity from the day on which bonds that long were outstanding: longest maturity -> first day.
 _PUBLISHED_FROM = {7: "1700-01-01", 10: "1971-08-16", 15: "1971-11-15", 20: "1981-07-02", 30: "1985-11-25"}
 _YEARS = re.compile(r"(?:(?:y|yield|zero|year|maturity)_?)?(\d{1,3})(?:_0+)?_?(?:y|yrs?|years?)?(?:_yield)?", re.ASCII)
-_SCIENTIFIC = re.compile(r"(\d)_(\d+)e_(0[01])", re.ASCII)
 _MONTHS = re.compile(r"(\d{1,4})_?(?:m|mo|months?)", re.ASCII)
 
 
@@ -71,10 +70,6 @@ def _gsw_maturity(prefix: str) -> Callable[[str], int | None]:
 
 
 def _plain_maturity(name: str) -> int | None:
-    """`name` is a heading's key, in which 1.0e+01 has become 1_0e_01."""
-    if match := _SCIENTIFIC.fullmatch(name):
-        number = float(f"{match[1]}.{match[2]}e{match[3]}")
-        return int(number) if number.is_integer() else None
     if match := _MONTHS.fullmatch(name):
         years, months = divmod(int(match[1]), 12)
         return None if months else years

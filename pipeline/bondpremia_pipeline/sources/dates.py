@@ -86,6 +86,7 @@ def _fields(cell: str) -> Fields | None:
     if len(cell) > 50:
         return None
     text = " ".join(cell.lower().removeprefix("'").replace("\u2013", "-").split())
+    text = text.removesuffix("(p)").removesuffix("(r)").rstrip("*\u2020 ")  # marks that point to a footnote
     for form in _FORMS:
         if match := form.fullmatch(text):
             return match.groupdict(default="") if "fraction" in form.groupindex else _given(match)

@@ -16,6 +16,8 @@ Score = tuple[int, bool, bool]  # wanted headings; whether one is for dates; whe
 def key(heading: str) -> str:
     """A heading without case, padding or unit: `Short Rate (%)` is `short_rate`."""
     bare = re.sub(r"(?<=\S)\s*[(\[][^()\[\]]*(%|percent|pp|pct)[^()\[\]]*[)\]]$", "", heading[:200].casefold())
+    if re.fullmatch(r"\d+(\.\d*)?(e[-+]?\d+)?", bare):  # a maturity, which NumPy writes as 1.000e+01
+        bare = f"{float(bare):.15g}"
     return re.sub(r"[\W_]+", "_", bare).strip("_")
 
 

@@ -19,7 +19,11 @@ from bondpremia_pipeline.sources.numbers import MISSING, is_number, parse_number
 from bondpremia_pipeline.sources.workbook import is_workbook, sheet_grids
 
 _SPLIT_NUMBER = re.compile(r"(^|,)-?\d+,\d+(,|$)")  # a decimal comma among commas that part the cells
-_REMARK = re.compile(r"[#*]|(grand )?(total|sum|mean|average|median|min|max|sd|std|count|source|note)s?\b", re.I)
+_REMARK = re.compile(
+    r"[#*]|(grand |last )?(total|sum|mean|average|median|min|max|sd|std|count|n|obs|observation"
+    r"|source|note|vintage|updated|retrieved|downloaded)s?\b",
+    re.I,
+)
 
 
 @dataclass(frozen=True)

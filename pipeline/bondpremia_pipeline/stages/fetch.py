@@ -119,7 +119,7 @@ def _from_best_source(job: Job, old: Snapshot | None) -> Manifest:
 
     settings = job.settings.data
     previous = old.manifest.source if old else "embedded"
-    if settings.source not in ("auto", "embedded"):
+    if settings.source == "live" or settings.source == "mirror":
         return collect(job, settings.source, old)
     if settings.source == "auto":
         if previous != "live" and located(job.root, settings.mirror).is_dir():

@@ -8,10 +8,10 @@ from bondpremia_pipeline.sources.tables import read_instantaneous_forwards, read
 
 
 @pytest.mark.parametrize(
-    "header", ["1,10", "y1,Y10", "1 year,10 yr", "12m,120M", "SVENY01,sveny10", "1.0,10.0", "1.000e+00,1.000e+01"]
+    "header", ["1,10", "y1,Y10", "1 year,10 yr", "12m,120M", "SVENY01,sveny10", "1E0,10.0", "1.000e+00,1.000e+01"]
 )
 def test_maturities_are_read_from_the_headings(file, header):
-    path = file(f"date,{header},3m\n2001-01-04,4.5,NA,1\n2001-01-03,NA,NA,1\n2001-01-02,4,5,1\n")
+    path = file(f"date,{header},2.5e-01\n2001-01-04,4.5,NA,1\n2001-01-03,NA,NA,1\n2001-01-02,4,5,1\n")
     curve = read_yield_curve(path)
     assert list(curve) == [1, 10] and list(curve.index.day) == [2, 4]
     np.testing.assert_array_equal(curve, [[4, 5], [4.5, np.nan]])

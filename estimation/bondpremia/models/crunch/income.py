@@ -30,7 +30,7 @@ def productivity_moments() -> tuple[float, float]:
     shares = _stationary(chain)
     variance = shares @ x**2
     persistence = shares @ (x * (chain @ x)) / variance
-    return persistence, variance * (1 - persistence**2)
+    return float(persistence), float(variance * (1 - persistence**2))
 
 
 PRODUCTIVITY = np.r_[0.0, np.exp(_LOG_PRODUCTIVITY)]  # state 0 is unemployment

@@ -18,4 +18,4 @@ def quintile_totals(totals: np.ndarray, mass: np.ndarray) -> np.ndarray:
 def mass_below(threshold: float | np.ndarray, points: np.ndarray, mass: np.ndarray) -> np.ndarray:
     """The mass under `threshold`, with each point's spread over its cell so that the answer moves smoothly."""
     edges = np.r_[points[0], (points[1:] + points[:-1]) / 2, points[-1]]
-    return np.interp(threshold, edges, np.r_[0, mass.cumsum()])
+    return np.asarray(np.interp(threshold, edges, np.r_[0, mass.cumsum()]))

@@ -112,7 +112,8 @@ class Population:
 
     def by_wealth(self) -> dict[str, float]:
         """Mean consumption, earnings and bonds in each quintile of this quarter's opening wealth."""
-        found, mass = {}, self.mass.sum(axis=0)
+        found: dict[str, float] = {}
+        mass = self.mass.sum(axis=0)
         for name in ("consumption", "earnings", "bonds"):
             found |= _numbered(name, 5 * quintile_totals((self.mass * getattr(self, name)).sum(axis=0), mass))
         return found

@@ -145,12 +145,12 @@ def transition(calibration: Calibration, tightening: float | None = None) -> Tra
     return Transition(calibration, tightening, market)
 
 
-def shortest_tightening(calibration: Calibration) -> int | None:
+def shortest_tightening(calibration: Calibration, longer_than: float = 0) -> int | None:
     """The fewest whole quarters over which the limit can fall with every household able to repay, up to 400."""
     old, new = calibration.old.terms, calibration.new.terms
     repayment = max(old.price * (old.limit - new.limit), 1e-3)
-    refused, feasible = 0, LONGEST_TIGHTENING + 1
-    guess, tried = repayment / old.margin, []
+    refused, feasible = int(longer_than), LONGEST_TIGHTENING + 1
+    guess, paces, margins = repayment / old.margin, [], []
     while feasible - refused > 1:
         quarters = min(max(math.ceil(guess), refused + 1), feasible - 1)
         market = Market(calibration, quarters, horizon_for(quarters))
@@ -158,17 +158,18 @@ def shortest_tightening(calibration: Calibration) -> int | None:
         margin = market.margins().min()
         refused, feasible = (refused, quarters) if margin > FLOOR else (quarters, feasible)
         # The margin is nearly linear in the pace of repayment, 1 / G. Bisection takes over if that does not help.
-        tried.append((1 / quarters, margin))
-        slope = np.divide(*np.subtract(*tried[-2:])[::-1]) if len(tried) > 1 else -repayment
+        paces.append(1 / quarters)
+        margins.append(margin)
+        slope = (margins[-1] - margins[-2]) / (paces[-1] - paces[-2]) if len(paces) > 1 else -repayment
         pace = 1 / quarters - margin / slope if slope < 0 else 0
-        guess = 1 / pace if pace > 0 and len(tried) < 6 else (refused + feasible) / 2
+        guess = 1 / pace if pace > 0 and len(paces) < 6 else (refused + feasible) / 2
     return feasible if feasible <= LONGEST_TIGHTENING else None
 
 
 def _refusal(calibration: Calibration, tightening: float, margins: np.ndarray) -> InfeasibleCrunch:
-    shortest = shortest_tightening(calibration)
-    if shortest is None or shortest <= tightening:
-        shortest, cure = None, "No slower tightening was found to be feasible. Bring debt_new closer to debt_old."
+    shortest = shortest_tightening(calibration, tightening)
+    if shortest is None:
+        cure = f"No tightening of up to {LONGEST_TIGHTENING} quarters is feasible. Bring debt_new closer to debt_old."
     else:
         cure = f"The shortest feasible tightening is {shortest} quarters: set G={shortest} or more, or raise debt_new."
     return InfeasibleCrunch(

@@ -10,6 +10,7 @@ from bondpremia_pipeline.report.chapters import crunch_figures as figures
 from bondpremia_pipeline.report.chapters import crunch_tables as tables
 from bondpremia_pipeline.stages.crunch import FACE_TIGHTENING, FOLDER
 
+_FINE_GRID = 400
 _MODEL = (
     "Households face earnings risk that they cannot insure, choose their hours, and hold or owe one bond. Without "
     "warning their borrowing limit starts to fall. The paper asks whether the recession depends on the bond's duration."
@@ -88,10 +89,15 @@ def _cautions(cases: dict[str, Any], settings: dict[str, Any]) -> list[Block]:
         for case in cases.values()
         if "refused" in case["path"]
     ]
+    if settings["grid_points"] < _FINE_GRID:
+        notes.append(
+            f"The asset grid has only {settings['grid_points']} points, which understates the borrowing limits and the "
+            f"shortest feasible tightening. Set crunch.grid_points to {_FINE_GRID} or more before quoting a figure."
+        )
     if any(case["path"].get("welfare_is_rough") for case in cases.values()):
         notes.append(
-            f"With {settings['grid_points']} grid points, total and distributional welfare along the path are rough: "
-            "the poorest consume too little for the grid to resolve. Raise crunch.grid_points."
+            "Total and distributional welfare along the path are rough: the poorest consume too little for the grid to "
+            "resolve. Raise crunch.grid_points."
         )
     return [Caution(note) for note in notes]
 

@@ -31,9 +31,8 @@ def troughs(cases: dict[str, Any], tightening: float) -> Figure:
     solved = [case for case in cases.values() if case["kind"] == "market" and "refused" not in case["path"]]
     durations = [case["duration"] for case in solved]
     figure, axes = _panels(1, 2, 3.0)
-    for panel, name, paper in zip(
-        axes, ("output", "yield"), (published.OUTPUT_TROUGHS, published.YIELD_TROUGHS), strict=True
-    ):
+    papers: dict[str, Any] = {"output": published.OUTPUT_TROUGHS, "yield": published.YIELD_TROUGHS}
+    for panel, (name, paper) in zip(axes, papers.items(), strict=True):
         panel.set_xscale("log")
         ours = [case["path"][f"{name}_trough"] for case in solved]
         panel.plot(durations, ours, "o-", color=BLUE, markersize=4, label="ours, market reading")

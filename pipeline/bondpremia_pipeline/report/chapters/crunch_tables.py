@@ -9,6 +9,8 @@ from bondpremia.models.crunch.published import DURATIONS
 from bondpremia_pipeline.report.blocks import Table
 from bondpremia_pipeline.stages.crunch import FACE_TIGHTENING
 
+type _Rows = dict[tuple[Any, ...], Any]
+
 _READINGS = ("face", "market")
 _PARTS = ("total", "aggregate", "distributional")
 _LABELS = {
@@ -34,7 +36,7 @@ def troughs(cases: dict[str, Any], tightening: float) -> Table:
         "yield_trough_quarter": "lowest in quarter",
         "least_margin": "least margin",
     }
-    rows = {}
+    rows: _Rows = {}
     for kind, label in (("market", "no transfers"), ("transfers", "transfers")):
         for k, m in enumerate(DURATIONS):
             if f"{kind} {m}" in cases:
@@ -58,7 +60,7 @@ def troughs(cases: dict[str, Any], tightening: float) -> Table:
 
 
 def parameters(cases: dict[str, Any]) -> Table:
-    rows = {}
+    rows: _Rows = {}
     for name, paper in published.PARAMETERS.items():
         ours = {reading: [case["parameters"][name] for case in _trio(cases, reading)] for reading in _READINGS}
         rows |= _rows(_label(name), {"published": paper, **ours})
@@ -71,7 +73,7 @@ def parameters(cases: dict[str, Any]) -> Table:
 
 
 def distribution(cases: dict[str, Any]) -> Table:
-    rows: dict[tuple[Any, ...], Any] = {}
+    rows: _Rows = {}
     for name, paper in published.DISTRIBUTION.items():
         for m, shares in zip(DURATIONS, paper, strict=True):
             rows[name, f"duration {m}, published"] = shares
@@ -99,7 +101,7 @@ def steady_states(cases: dict[str, Any]) -> Table:
 
 
 def long_run(cases: dict[str, Any]) -> Table:
-    rows = {}
+    rows: _Rows = {}
     for part in _PARTS:
         ours = {reading: [case["long_run_welfare"][part] for case in _trio(cases, reading)] for reading in _READINGS}
         rows |= _rows(f"{part} welfare", {"published": published.LONG_RUN_WELFARE[part], **ours})
@@ -110,7 +112,8 @@ def long_run(cases: dict[str, Any]) -> Table:
 
 
 def short_run(cases: dict[str, Any], tightening: float) -> Table:
-    rows, runs = {}, {tightening: "path", published.TIGHTENING: "path_at_published_pace"}
+    rows: _Rows = {}
+    runs = {tightening: "path", published.TIGHTENING: "path_at_published_pace"}
     for part in _PARTS:
         rows[part, "first quarter, published", published.TIGHTENING] = list(published.FIRST_QUARTER_WELFARE[part])
         for measure, label in (("first_quarter_welfare", "first quarter"), ("welfare", "whole path")):
@@ -127,7 +130,7 @@ def short_run(cases: dict[str, Any], tightening: float) -> Table:
 
 
 def _before_and_after(cases: dict[str, Any], names: tuple[str, ...]) -> pd.DataFrame:
-    rows = {}
+    rows: _Rows = {}
     for name in names:
         sources = {"published": [value for triple in published.STEADY_STATES[name] for value in triple]}
         for reading in _READINGS:
@@ -155,7 +158,7 @@ def _label(name: str) -> str:
     return _LABELS.get(name, name.replace("_", " "))
 
 
-def _rows(label: str, sources: dict[str, Any]) -> dict[tuple[Any, ...], Any]:
+def _rows(label: str, sources: dict[str, Any]) -> _Rows:
     return {(label, source): values for source, values in sources.items()}
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import nutpie
 
 from bondpremia.errors import SolutionError
-from bondpremia.inference.pymc_model import COMPILER, WHITENED, pymc_model
+from bondpremia.inference.pymc_model import WHITENED, exact_arithmetic, pymc_model
 from bondpremia.inference.target import Arrays, Target
 
 _STATISTICS = {
@@ -21,7 +21,7 @@ _COMPILED: dict[object, Any] = {}  # by priors
 
 
 def run_chain(target: Target, draws: int, tune: int, target_accept: float, seed: list[int]) -> Arrays:
-    with COMPILER:
+    with exact_arithmetic():
         if target.priors not in _COMPILED:
             _COMPILED[target.priors] = nutpie.compile_pymc_model(
                 pymc_model(target, gradient=True)[0], var_names=[WHITENED]

@@ -77,7 +77,7 @@ def write_frame(path: Path, frame: pd.DataFrame, index: bool = True) -> None:
 
 def read_frame(path: Path, index: int | list[int] | None = 0) -> pd.DataFrame:
     try:
-        return pd.read_csv(path, index_col=index, float_precision="round_trip", keep_default_na=False, na_values=[""])
+        return pd.read_csv(path, index_col=index, keep_default_na=False, na_values=[""])
     except (OSError, ValueError, csv.Error) as error:
         raise damaged(path) from error
 

@@ -32,7 +32,10 @@ class Stage:
     def sources(self) -> list[Path]:
         """Its code. config.py imports every section of the settings, of which only the stage's own count."""
         modules = [self.module, *(section.__module__ for section in self.sections)]
-        return source_files(*modules, without=["bondpremia_pipeline.config"])
+        code = source_files(*modules, without=["bondpremia_pipeline.config"])
+        return code + [
+            path for file in code if file.name == "rendering.py" for path in sorted(file.parent.glob("templates/*"))
+        ]
 
 
 OBSERVABLES = ("data/processed/observables.csv", "data/processed/observables.json")

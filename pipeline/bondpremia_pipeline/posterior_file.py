@@ -9,6 +9,7 @@ from typing import Any
 
 import xarray as xr
 
+from bondpremia.inference.convergence import Convergence, divergent
 from bondpremia_pipeline.files import FORMAT_VERSION, atomic, check_format, damaged, plain
 
 _PACKAGES = ("bondpremia", "pymc", "pytensor", "nutpie", "arviz", "numba", "numpy", "scipy")
@@ -38,6 +39,11 @@ def read_posterior(path: Path) -> xr.DataTree:
     if not intact:
         raise damaged(path)
     return trace
+
+
+def stored_convergence(trace: xr.DataTree) -> Convergence:
+    """The diagnostics that the sampling stage left in the file; on long chains they take seconds to compute."""
+    return Convergence(trace["convergence"].to_dataset().to_dataframe(), divergent(trace).mean())
 
 
 def _draws_hash(trace: xr.DataTree) -> str:

@@ -59,9 +59,14 @@ def convergence(trace: xr.DataTree) -> Convergence:
                 "ess_bulk": array_stats.ess(draws),
                 "ess_tail": array_stats.ess(draws, method="tail", prob=(0.05, 0.95)),
             }
-    statistics = trace["sample_stats"]
-    share = float(statistics["diverging"].mean()) if "diverging" in statistics else 0.0
-    return Convergence(pd.DataFrame(rows).T.astype(float).rename_axis("parameter"), share)
+    return Convergence(pd.DataFrame(rows).T.astype(float).rename_axis("parameter"), divergent(trace).mean())
+
+
+def divergent(trace: xr.DataTree) -> np.ndarray:
+    """For each draw, chain after chain, whether its trajectory diverged."""
+    if "diverging" in trace["sample_stats"]:
+        return trace["sample_stats"]["diverging"].to_numpy().ravel()
+    return np.zeros(trace["posterior"].sizes["chain"] * trace["posterior"].sizes["draw"], dtype=bool)
 
 
 def thinned_draws(trace: xr.DataTree, count: int | None = None) -> pd.DataFrame:

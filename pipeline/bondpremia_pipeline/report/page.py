@@ -11,7 +11,12 @@ def page(title: str, subtitle: str, origin: str, chapters: Mapping[str, Rendered
         title=title,
         subtitle=subtitle,
         origin=origin,
-        chapters=list(chapters.values()),
-        named_chapters=list(chapters.items()),
+        chapters=chapters,
+        alerts=[alert for name in _first(chapters, "provenance") for alert in chapters[name].alerts],
+        by_importance=_first(chapters, "premium", "premium_gap"),
         version=version("bondpremia"),
     )
+
+
+def _first(chapters: Mapping[str, Rendered], *leading: str) -> list[str]:
+    return sorted(chapters, key=lambda name: name not in leading)

@@ -29,7 +29,6 @@ def load_settings(root: Path, overrides: Mapping[str, str] | None = None) -> Set
     check_format(path, given.pop("format_version", FORMAT_VERSION))
     for key, text in (overrides or {}).items():
         _override(given, key, text)
-    given = _without_nulls(given)
     try:
         return Settings.model_validate(_with_profile(Settings, given, str(given.get("profile"))))
     except ValidationError as error:
@@ -50,12 +49,6 @@ def _unshared(value: Any) -> Any:
     return {key: _unshared(item) for key, item in value.items()} if isinstance(value, dict) else value
 
 
-def _without_nulls(value: Any) -> Any:
-    if not isinstance(value, dict):
-        return value
-    return {key: _without_nulls(item) for key, item in value.items() if item is not None}
-
-
 def _override(given: dict[str, Any], key: str, text: str) -> None:
     *sections, name = key.split(".", maxsplit=8)
     for section in sections:
@@ -70,10 +63,14 @@ def _override(given: dict[str, Any], key: str, text: str) -> None:
 def _with_profile(section: type[Section], given: Any, profile: str) -> Any:
     if not isinstance(given, dict):
         return given
-    merged = section.PROFILES.get(profile, {}) | given
+    # A null under an unknown key stays, to be refused as the typing error that it is.
+    stated = {key: value for key, value in given.items() if value is not None or key not in section.model_fields}
+    merged = section.PROFILES.get(profile, {}) | stated
     for name, field in section.model_fields.items():
         if isinstance(field.default, Section):
             merged[name] = _with_profile(type(field.default), merged.get(name, {}), profile)
+        elif isinstance(merged.get(name), dict):
+            merged[name] = {key: value for key, value in merged[name].items() if value is not None}
     return merged
 
 

@@ -59,6 +59,8 @@ def parse_yaml(text: str, origin: str) -> Any:
     try:
         _check_limits(text, origin)
         return yaml.load(text, _Loader)
+    except InputError:
+        raise
     except yaml.MarkedYAMLError as error:
         where = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         cure = "Indent with spaces, write each key once as `key: value`, and put Windows paths in single quotes."

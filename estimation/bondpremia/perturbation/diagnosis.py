@@ -92,5 +92,6 @@ def _pick(moduli: np.ndarray, candidates: np.ndarray, misplaced: np.ndarray) -> 
     """The candidate nearest the unit circle, among those that belong most to variables of the other side's kind."""
     eligible = candidates & (np.abs(np.log(moduli + 1e-300)) < 15)  # zero and infinite roots come from static equations
     eligible = eligible if eligible.any() else candidates
-    likely = eligible & (misplaced >= 0.5 * misplaced[eligible].max())
+    certain = eligible & (misplaced > 1 - 1e-9)  # an explosive shock process, say: nothing can offset it
+    likely = certain if certain.any() else eligible & (misplaced >= 0.5 * misplaced[eligible].max())
     return int(np.argmin(np.where(likely if likely.any() else eligible, np.abs(moduli - 1), np.inf)))

@@ -1,0 +1,52 @@
+"""The bond ladder's results as tables, for its command and its stage, and where the stage stores them."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from bondpremia.errors import SolutionError
+from bondpremia.parameters import resolve
+from bondpremia.perturbation.model import Model
+from bondpremia.perturbation.solution import Solution, solve
+
+FOLDER = "data/results/ladder"
+SUMMARY, CURVE, RESPONSES = f"{FOLDER}/summary.json", f"{FOLDER}/curve.csv", f"{FOLDER}/responses.csv"
+AGGREGATES = ("output", "consumption", "investment", "hours", "capital", "wage", "labour_tax", "transfers", "debt")
+
+
+def solved(model: Model, parameters: Mapping[str, float], warn: bool = True) -> Solution:
+    """At second order. Refuses the calibrations that no range of a single parameter can rule out."""
+    values = resolve(model.parameters, parameters)
+    if values["substitution"] == 0:
+        raise SolutionError("Utility is not defined at substitution (gam) = 0. Use a value near it, such as -0.01.")
+    if values["inflation"] <= 1 - values["tax_depreciation"]:
+        raise SolutionError(
+            "No steady state: real tax allowances grow without limit. "
+            "Keep inflation (Pi) above 1 - tax_depreciation (deltag)."
+        )
+    return solve(model, values, order=2, warn=warn)
+
+
+def yield_moments(solution: Solution, length: int) -> pd.DataFrame:
+    """By maturity in quarters: `mean_yield` and `sd_yield` in percent a year, and the mean `term_premium_bp`."""
+    rates = solution.process([f"rate_{i}" for i in range(1, length + 1)])
+    premia = solution.yield_curve(length).term_premia
+    columns = {"mean_yield": rates.mean(), "sd_yield": rates.sd(), "term_premium_bp": 100 * premia.mean()}
+    return pd.DataFrame(
+        {name: values.to_numpy() for name, values in columns.items()}, pd.RangeIndex(1, length + 1, name="maturity")
+    )
+
+
+def steady_state(solution: Solution) -> pd.Series:
+    return solution.process([*AGGREGATES, "rate_1"]).steady_state()
+
+
+def responses(solution: Solution, length: int, horizon: int) -> pd.DataFrame:
+    """By shock and period: the first-order response to one standard deviation, in levels."""
+    process = solution.process([*AGGREGATES, "rate_1", f"rate_{length}"])
+    return pd.concat({shock: process.impulse_response(shock, horizon) for shock in process.shocks}, names=["shock"])
+
+
+def landmarks(length: int) -> list[int]:
+    """The maturities that a short table shows."""
+    return [*(i for i in (1, 2, 4, 8, 12, 20, 28, 40, 60, 80) if i < length), length]

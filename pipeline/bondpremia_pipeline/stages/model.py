@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from bondpremia.errors import InputError
-from bondpremia.inference.likelihood import Likelihood
+from bondpremia.inference.screening import check_model
 from bondpremia.models.fiscal.parameters import WITHOUT_DATA
 from bondpremia.parameters import Prior, by_name
 from bondpremia.perturbation.model import Model
@@ -29,10 +29,21 @@ def run(job: Job) -> None:
         _fix_what_has_no_data(choices, observables)
     else:
         choices["file_hash"] = file_hash(located(job.root, settings.model))
-    Likelihood(configured(model, choices), observables)
+        choices["notes"] += _unused(job, observables)
+    # The fiscal model's scale is known to be right, and the reader has already warned of data that look like fractions.
+    choices["notes"] += check_model(configured(model, choices), observables, any_scale=settings.model == "fiscal")
     for note in choices["notes"]:
         log.warning(note)
     write_json(job.output(MODEL), choices)
+
+
+def _unused(job: Job, observables: pd.DataFrame) -> list[str]:
+    notes = [
+        f"There are no data on {name}. Use `fixed` for the parameters that only it informs, or chains may not mix."
+        for name in observables
+        if observables[name].isna().all()
+    ]
+    return notes + (["`pricing` has no effect on your own model."] if job.settings.pricing != "published" else [])
 
 
 def _priors(job: Job, model: Model) -> dict[str, dict[str, Any]]:

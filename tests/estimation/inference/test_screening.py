@@ -57,7 +57,10 @@ def test_a_steady_state_that_holds_at_the_default_alone_names_the_parameter(exam
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (DATA.assign(short_rate=DATA.short_rate / 100), r"scale of 'short_rate'.* 0\.0\d+ percent in the data and \d\."),
+        (
+            DATA.assign(short_rate=DATA.short_rate / 100),
+            r"scale of 'short_rate'.* 0\.0\d+ percent in the data and \d\.",
+        ),
         (DATA * 100, "scale of 'consumption'"),
         (DATA.assign(inflation=0.0), "scale of 'inflation'"),
         (DATA.assign(consumption=DATA.consumption + 900), "level of 'consumption'"),

@@ -143,5 +143,5 @@ def test_a_revision_adds_variables_and_shocks(changes):
 
 
 def test_a_revision_with_a_mistyped_name_suggests_the_right_one():
-    with pytest.raises(bp.InputError, match="Unknown equation 'prise'. Did you mean 'price'"):
+    with pytest.raises(bp.InputError, match=r"Unknown equation 'prise'\. Did you mean 'price'"):
         build().revise(name="variant", equations=lambda before, now, *_: [Equation("prise", now.y, now.x)])

@@ -143,7 +143,9 @@ def test_a_guess_gives_what_the_closed_form_gives(point):
     assert_allclose(np.hstack(guessed), np.hstack(closed), rtol=1e-6)
 
 
-@pytest.mark.parametrize(("scale", "size"), [(1, 0.3), (1, 10), (100, 1000), (1e4, 1e6), (0.01, 0.001), (0.01, 1), (1e4, 1)])
+@pytest.mark.parametrize(
+    ("scale", "size"), [(1, 0.3), (1, 10), (100, 1000), (1e4, 1e6), (0.01, 0.001), (0.01, 1), (1e4, 1)]
+)
 def test_the_steady_state_is_found_from_a_rough_guess_in_any_units(scale, size):
     guessed = growth(scale, steady_state_guess=GUESS | {"y": size, "c": size, "k": 10 * size})
     exact = bp.solve(CLOSED, {"scale": scale}, 2)
@@ -151,7 +153,9 @@ def test_the_steady_state_is_found_from_a_rough_guess_in_any_units(scale, size):
 
 
 def test_a_steady_state_that_does_not_exist_is_named():
-    with pytest.raises(bp.SolutionError, match="No steady state was found at the defaults: equation 'x' leaves a residual"):
+    with pytest.raises(
+        bp.SolutionError, match="No steady state was found at the defaults: equation 'x' leaves a residual"
+    ):
         bp.solve(tiny(lambda before, ahead, shock, p: 1 + before.x**2 + shock.e, steady_state_guess={"x": 0.2}))
     with pytest.raises(bp.SolutionError, match=r"cannot be evaluated.*Try a closer guess"):
         bp.solve(growth(steady_state_guess=dict.fromkeys(GUESS, 0)))

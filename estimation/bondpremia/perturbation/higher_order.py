@@ -11,10 +11,11 @@ import numpy as np
 
 from bondpremia.errors import InputError, SolutionError
 from bondpremia.perturbation.first_order import FirstOrder
+from bondpremia.perturbation.folding import Folding
 from bondpremia.perturbation.formulas import Formulas
 from bondpremia.perturbation.model import Model
 from bondpremia.perturbation.next_period import next_period
-from bondpremia.perturbation.small_matrices import MAX_DOUBLINGS
+from bondpremia.perturbation.sylvester import sylvester
 from bondpremia.perturbation.symbols import Expression
 from bondpremia.perturbation.taylor import Taylor, shock_trace, substitute
 
@@ -30,19 +31,19 @@ def decision_rules(model: Model, parameters: Mapping[str, float], linear: FirstO
     if order == 1:
         return rules
     slope, anticipation, correction = linear.rules[linear.states], linear.anticipation, -np.linalg.inv(linear.impact)
+    folding = Folding.of(model, linear)
+    kept = list(folding.kept)
 
     def complete(forcing: np.ndarray) -> np.ndarray:
-        on_states = forcing[forward][(slice(None), *[slice(n_x)] * (forcing.ndim - 1))]
-        expected = _sylvester(anticipation[forward], on_states, slope[:, :n_x])
-        return forcing + substitute(expected, slope, anticipation)
+        expected = sylvester(anticipation[forward], folding.unfold(forcing[forward], n_x), slope[:, :n_x])
+        return folding.unfold(forcing + substitute(expected, slope[:, kept], anticipation))
 
     for degree in range(2, order + 1):
         lower, rules = rules, Taylor.constant(linear.levels, n_z, len(model.shocks), degree)
-        known = lower.coefficients.shape[1]
-        rules.coefficients[:, :known] = lower.coefficients
-        residual = evaluate(model, "equations", lambda: _residuals(model), parameters, rules, linear)
+        rules.coefficients[:, : lower.coefficients.shape[1]] = lower.coefficients
+        residual = evaluate(model, "equations", lambda: _residuals(model), parameters, rules, linear, folding)
         require_finite(residual, [f"Equation '{equation.name}'" for equation in model.equations])
-        residual.coefficients[:, known:] = correction @ residual.coefficients[:, known:]
+        residual.coefficients[:] = correction @ residual.coefficients
         if degree == 2:
             rules.zz[:] = complete(residual.zz)
             risk = residual.s + anticipation @ shock_trace(rules.zz[forward], n_x)
@@ -50,7 +51,7 @@ def decision_rules(model: Model, parameters: Mapping[str, float], linear: FirstO
             rules.s[:] = risk + anticipation @ permanent
         else:
             rules.zzz[:] = complete(residual.zzz)
-            rules.zs[:] = complete(residual.zs + anticipation @ shock_trace(rules.zzz[forward], n_x) @ slope)
+            rules.zs[:] = complete(residual.zs + anticipation @ shock_trace(rules.zzz[forward], n_x) @ slope[:, kept])
     return rules
 
 
@@ -61,24 +62,30 @@ def evaluate(
     parameters: Mapping[str, float],
     rules: Taylor,
     linear: FirstOrder,
+    folding: Folding | None = None,
 ) -> Taylor:
-    """The expansion of some expressions when the variables follow `rules`. Their tape is kept under `label`."""
+    """The expansion of some expressions when the variables follow `rules`, in the arguments that `folding` keeps.
+
+    Their tape is kept under `label`.
+    """
     if label not in model.derived:
         model.derived[label] = Formulas(expressions())
     formulas: Formulas = model.derived[label]
     levels = dict(zip(model.variables, rules.level.tolist(), strict=True))
     numbers = {"p": parameters, "shock": dict.fromkeys(model.shocks, 0.0)}
 
-    arguments = Taylor.constant(np.zeros(rules.n_z), rules.n_z, rules.n_e, rules.order)
-    arguments.z[:] = np.eye(rules.n_z)
+    now = folding.restrict(rules) if folding else rules
+    arguments = Taylor.constant(np.zeros(rules.n_z), now.n_z, rules.n_e, rules.order)
+    arguments.z[list(folding.kept) if folding else range(now.n_z), range(now.n_z)] = 1
     keys = [("before", model.variables[i]) for i in linear.states] + [("shock", name) for name in model.shocks]
     polynomials = dict(zip(keys, arguments.coefficients, strict=True))
-    polynomials |= {("now", name): row for name, row in zip(model.variables, rules.coefficients, strict=True)}
+    polynomials |= {("now", name): row for name, row in zip(model.variables, now.coefficients, strict=True)}
     if leads := [name for role, name in formulas.inputs if role == "ahead"]:
         ahead = next_period(rules[[model.variables.index(name) for name in leads]], rules[linear.states])
+        ahead = folding.restrict(ahead) if folding else ahead
         polynomials |= {("ahead", name): row for name, row in zip(leads, ahead.coefficients, strict=True)}
     values = [numbers.get(role, levels)[name] for role, name in formulas.inputs]
-    return formulas(values, [polynomials.get(key) for key in formulas.inputs], rules)
+    return formulas(values, [polynomials.get(key) for key in formulas.inputs], now)
 
 
 def require_finite(expansion: Taylor, subjects: Sequence[str]) -> None:
@@ -92,16 +99,3 @@ def require_finite(expansion: Taylor, subjects: Sequence[str]) -> None:
 
 def _residuals(model: Model) -> list[Expression]:
     return [equation.left - equation.right for equation in model.equations]
-
-
-def _sylvester(anticipation: np.ndarray, forcing: np.ndarray, transition: np.ndarray) -> np.ndarray:
-    """X = forcing + K X[T, ..., T], summed by doubling: K and T are both stable."""
-    total = forcing
-    for _ in range(MAX_DOUBLINGS + 2):
-        total = total + substitute(total, transition, anticipation)
-        anticipation, transition = anticipation @ anticipation, transition @ transition
-        if np.abs(anticipation).sum() * np.abs(transition).sum() ** (forcing.ndim - 1) < 1e-15:
-            return total
-    raise SolutionError(
-        "The higher-order terms do not converge: a root is too near one. Make the model less persistent."
-    )

@@ -67,7 +67,7 @@ class Solution:
 
     def accuracy(self) -> pd.DataFrame:
         """`steady_state`, `risk_correction`, `mean` and `sd` by reported variable, and the mean's `shift` in sds."""
-        return pd.DataFrame(self._accuracy, index=list(self._formulas.names))
+        return pd.DataFrame(self._accuracy, index=list(self.model.reported))
 
     def caution(self) -> str | None:
         """Why the approximation should not be trusted at these parameters, if it should not."""
@@ -83,7 +83,7 @@ class Solution:
 
     @cached_property
     def _accuracy(self) -> dict[str, np.ndarray]:
-        process = self._formulas
+        process = self._formulas if self.order < 3 else self._expanded(self._second_order())
         level, risk, mean, sd = (
             series.to_numpy()
             for series in (process.steady_state(), process.risk_correction(), process.mean(), process.sd())
@@ -98,12 +98,19 @@ class Solution:
 
     @cached_property
     def _formulas(self) -> Process:
-        reported = self.model.reported
-        rules = evaluate(
-            self.model, "reported", lambda: [*reported.values()], self.parameters, self._rules, self._linear
-        )
-        require_finite(rules, [f"The reported variable '{name}'" for name in reported])
-        return Process(tuple(reported), rules, self._states, self.model.shocks)
+        return self._expanded(self._rules)
+
+    def _second_order(self) -> Taylor:
+        """All that means and standard deviations need."""
+        rules = Taylor.constant(self._rules.level, self._rules.n_z, self._rules.n_e, 2)
+        rules.coefficients[:] = self._rules.coefficients[:, : rules.coefficients.shape[1]]
+        return rules
+
+    def _expanded(self, rules: Taylor) -> Process:
+        reported, states = self.model.reported, rules[self._linear.states]
+        expansion = evaluate(self.model, "reported", lambda: [*reported.values()], self.parameters, rules, self._linear)
+        require_finite(expansion, [f"The reported variable '{name}'" for name in reported])
+        return Process(tuple(reported), expansion, states, self.model.shocks)
 
     @cached_property
     def _reported(self) -> Process:

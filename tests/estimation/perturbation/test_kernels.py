@@ -60,3 +60,29 @@ def test_a_long_simulation_crosses_its_blocks(fiscal):
         np.random.default_rng(0).standard_normal((900, 6)),
     )
     np.testing.assert_allclose(process.simulate(shocks), pruned_by_the_formulas(process, shocks), rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize(("rho", "sigma"), [(0.9, 0.1), (0.0, 0.1), (0.5, 0.0), (0.0, 0.0)])
+def test_folded_arguments_give_the_rules_of_unfolded_ones(rho, sigma):
+    def rules(hide):
+        def equations(before, now, ahead, shock, p):
+            return [
+                bp.Equation("x", now.x, hide(p.rho * before.x) + hide(p.sigma * shock.u)),
+                bp.Equation("k", now.k, hide(before.k / 2) + hide(shock.v / 10) + now.x * now.y / 10),
+                bp.Equation("y", now.y, bp.exp(now.x) + ahead.y * bp.exp(ahead.k - 2 * ahead.x) / 2),
+            ]
+
+        parameters = [bp.Parameter("rho", rho), bp.Parameter("sigma", sigma)]
+        model = bp.Model(
+            name="folded",
+            variables=["x", "k", "y"],
+            shocks=["u", "v"],
+            parameters=parameters,
+            equations=equations,
+            steady_state=lambda p: {"x": 0, "k": 0, "y": 2},
+        )
+        return bp.solve(model, order=3, warn=False).process().rules.coefficients, len(model.derived["sums"])
+
+    (folded, few), (unfolded, many) = rules(lambda x: x), rules(lambda x: bp.log(bp.exp(x)))
+    assert (few, many) == (2, 4)
+    np.testing.assert_allclose(folded, unfolded, rtol=0, atol=1e-12)

@@ -9,7 +9,7 @@ from typing import Any
 
 import scipy.io
 
-# For scripts, after `dynare model`: minus the log posterior, the decision rules, and a pruned path (periods x variables).
+# Functions for scripts: minus the log posterior, the decision rules, and a pruned path (periods x variables).
 POSTERIOR = """
 options_.order = 1; options_.k_order_solver = false; options_.qz_criterium = 1 - 1e-6;
 limits = prior_bounds(bayestopt_, 0);
@@ -38,7 +38,7 @@ def run_dynare(text: str, script: str, timeout: float = 900, options: str = "", 
         scipy.io.savemat(folder / "given.mat", given)
         lines = [
             f"dynare exported nolog {options}",
-            "given = load('given.mat');",
+            "given = load('given.mat');" if given else "",
             script,
             "save -v6 out.mat -struct out",
         ]

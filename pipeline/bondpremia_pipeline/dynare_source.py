@@ -12,6 +12,7 @@ import pandas as pd
 
 from bondpremia.errors import BondpremiaWarning, InputError, SolutionError
 from bondpremia.inference.priors import JointPrior
+from bondpremia.models import ladder
 from bondpremia.models.fiscal.model import fiscal_model
 from bondpremia.models.fiscal.parameters import WITHOUT_DATA
 from bondpremia.parameters import resolve
@@ -37,7 +38,7 @@ class Source:
 def source_of(
     folder: Path | None, name: str | None, options: Mapping[str, str], data: Path | None, changes: Mapping[str, Any]
 ) -> Source:
-    """What is not given comes from the run in `folder`, or in the working folder, if that run is of the same model."""
+    """What is not given comes from the run in `folder`, or from one of the same model in the working folder."""
     root = folder or Path()
     if folder is not None and not (root / processed.OBSERVABLES).is_file():
         raise InputError(f"{folder} holds no run. Make one with `bondpremia run model --dir {folder}`, or omit --dir.")
@@ -56,7 +57,7 @@ def source_of(
         if not model.observables:
             raise InputError(f"Model '{model.name}' has no observables, so it cannot take data. Leave --data out.")
         observables, origin = read_observables(data, list(model.observables)), f"the data in {data}"
-    elif run is not None or (kind != "ladder" and _has_only_data(root)):
+    elif run is not None or (model.observables and (folder is not None or (kind == "fiscal" and _has_only_data(root)))):
         _require_same_tax(root, kind, options)
         observables = processed.load_observables(root, list(model.observables))
         origin = f"the {'priors and ' if run else ''}data of the run in {root.resolve()}"
@@ -92,6 +93,9 @@ def _has_only_data(root: Path) -> bool:
 def _declared(name: str, options: Mapping[str, Any], changes: Mapping[str, Any]) -> tuple[Model, Mapping[str, Any]]:
     if name == "fiscal":
         return fiscal_model(**options), changes
+    if name == "ladder":
+        values = resolve((*ladder.PARAMETERS, ladder.LENGTH), changes)
+        return ladder.ladder_model(values.pop(ladder.LENGTH.name)), values
     return load_model_file(Path(name)), changes
 
 

@@ -220,7 +220,7 @@ def _estimation(likelihood: Likelihood, names: Names) -> list[str]:
     return [
         *data,
         "",
-        "// `dynare FILE` evaluates the posterior at the values above. `dynare FILE -Ddraws=20000` estimates the model.",
+        "// `dynare FILE` evaluates the posterior at the values above; `dynare FILE -Ddraws=20000` samples it.",
         "@#ifdef draws",
         f"estimation({options}, mode_compute=4, mh_replic=@{{draws}}, mh_nblocks=4,",
         f"           mh_jscale={2.38 / math.sqrt(len(likelihood.names)):.2f});",
@@ -231,8 +231,9 @@ def _estimation(likelihood: Likelihood, names: Names) -> list[str]:
 
 
 def _simulation(names: Names, order: int) -> list[str]:
-    # Dynare's closed-form moments take minutes at third order.
-    options = ("", ", pruning", ", pruning, nomoments")[order - 1]
+    # Without pruning, Dynare's table holds our moments: second-order means and first-order standard deviations.
+    # With it, that table takes fourth moments of the states and more, which is slow.
+    options = ", pruning, nomoments" if order == 3 else ""
     return [_listing(f"stoch_simul(order={order}{options}, irf=0, nofunctions, nocorr)", _of_kind(names, "reported"))]
 
 

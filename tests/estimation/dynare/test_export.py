@@ -10,12 +10,14 @@ import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.signal import lfilter
 
 import bondpremia as bp
 from bondpremia.dynare.export import dynare_file
 from bondpremia.dynare.reserved import RESERVED
 from bondpremia.dynare.syntax import Names, plain_text
 from bondpremia.inference.priors import JointPrior
+from bondpremia.models.ladder import ladder_model
 from bondpremia.perturbation.symbols import symbol
 
 octave = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "octave.py"))
@@ -70,8 +72,17 @@ def test_the_fiscal_model_at_random_points(fiscal, simulated_observables, refere
     assert_same_as_dynare(model, data, posterior["mean"].to_numpy() + draws * posterior["sd"].to_numpy(), longest=4)
 
 
+@needs_dynare
+def test_the_table_of_moments_of_the_ladder_is_ours():
+    model = ladder_model(6)
+    script = "out.mean = oo_.mean; out.sd = sqrt(diag(oo_.var));"
+    out, solution = octave["run_dynare"](dynare_file(model).text, script), bp.solve(model, order=2, warn=False)
+    np.testing.assert_allclose(out["mean"], solution.mean(list(model.reported)), rtol=0, atol=1e-6)
+    np.testing.assert_allclose(out["sd"], solution.sd(list(model.reported)), rtol=0, atol=1e-6)
+
+
 def awkward_model():
-    """Keywords and Greek as names, marks in its text, no closed-form steady state, and a measurement error to estimate."""
+    """Keywords and Greek as names, marks in its text, a guessed steady state, and an estimated measurement error."""
     return bp.Model(
         name=AWKWARD,
         variables=["end", "log", "Data"],
@@ -100,6 +111,18 @@ def awkward_model():
 def test_a_model_with_awkward_names():
     data = pd.DataFrame(np.random.default_rng(0).standard_normal((30, 2)), columns=["end", AWKWARD])
     assert_same_as_dynare(awkward_model(), data, np.array([[0.7, 0.02, 0.3], [0.4, 0.01, 0.5]]))
+
+
+@needs_dynare
+def test_dynare_finds_our_mode_and_samples():
+    generator = np.random.default_rng(0)
+    end = lfilter([2], [1, -0.7], generator.standard_normal(60))
+    data = pd.DataFrame({"end": end, AWKWARD: 2 * np.diff(end, prepend=0) + 0.3 * generator.standard_normal(60)})
+    script = "out.mode = cell2mat(struct2cell(oo_.posterior_mode.parameters)); out.draws = options_.mh_replic;"
+    out = octave["run_dynare"](dynare_file(awkward_model(), data).text, script, 200, "-Ddraws=40")
+    ours = bp.find_mode(bp.Likelihood(awkward_model(), data), starts=1).parameters
+    np.testing.assert_allclose(out["mode"], ours, rtol=0.02)
+    assert out["draws"] == 40
 
 
 def test_third_order_excess_return_under_calvo(fiscal, reference):

@@ -54,6 +54,11 @@ def test_a_model_does_not_choose_where_it_is_written(cli, tmp_path):
     assert "x = x(-1)*rho + u_x;" in (tmp_path / "own_model.mod").read_text()
 
 
+def test_the_ladder_takes_its_length_like_a_parameter(cli):
+    code, text, _ = cli("export-dynare", "--model", "ladder", "--set", "I=3", "-o", "-")
+    assert (code, "price_3" in text, "price_4" in text, "estimation" in text) == (0, True, False, False)
+
+
 def test_a_point_without_a_solution_is_written_with_a_warning(cli, tmp_path):
     (tmp_path / "mine.py").write_text(OWN_MODEL)
     with pytest.warns(UserWarning, match="Dynare will stop"):

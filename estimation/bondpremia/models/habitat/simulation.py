@@ -63,7 +63,7 @@ def simulated_slopes(found: Equilibrium, maturities: Sequence[int], years: int, 
 def weekdays(years: int) -> pd.DatetimeIndex:
     if not (isinstance(years, int | np.integer) and 1 <= years <= MOST_YEARS):
         raise InputError(f"A simulation of {years} years cannot be run. Choose a whole number from 1 to {MOST_YEARS}.")
-    days = np.busday_offset("2001-01-01", np.arange(round(years / _WEEKDAY)))
+    days = np.busday_offset(np.array(["2001-01-01"], dtype="datetime64[D]"), np.arange(round(years / _WEEKDAY)))
     return pd.DatetimeIndex(days.astype("datetime64[s]"), name="date")
 
 

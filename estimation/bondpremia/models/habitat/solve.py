@@ -1,5 +1,6 @@
 """The equilibrium under simple rules: the one that continues from risk neutrality as risk aversion rises."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy.linalg import lapack
 
 from bondpremia.errors import SolutionError
 from bondpremia.models.habitat.bonds import exposure
-from bondpremia.models.habitat.calibration import Calibration
+from bondpremia.models.habitat.calibration import Calibration, calibrate
 from bondpremia.models.habitat.economy import drift, risk_prices, under_rules
 from bondpremia.models.habitat.equilibrium import Equilibrium
 from bondpremia.models.habitat.fixed_point import NoFixedPoint, fixed_point
@@ -21,6 +22,11 @@ _ATTEMPTS = 300
 
 class _RootsDoNotSplit(NoFixedPoint):
     """The K smallest roots cannot be told from the rest, or do not move wealth."""
+
+
+def solve_habitat(case: str = "rigid", parameters: Mapping[str, float] | None = None) -> Equilibrium:
+    """The habitat model's equilibrium in the case "rigid", "demand" or "general", with parameters by name or symbol."""
+    return solve(calibrate(case, parameters))
 
 
 def solve(p: Calibration) -> Equilibrium:

@@ -14,7 +14,7 @@ from bondpremia.models.habitat.bonds import loadings
 from bondpremia.models.habitat.calibration import calibrate
 from bondpremia.models.habitat.propositions.dynamics import dispersion_by_household, reversal_years
 from bondpremia.models.habitat.slopes import fama_bliss_slopes, forward_slopes, surprise_slopes
-from bondpremia.models.habitat.solve import solve
+from bondpremia.models.habitat.solve import solve, solve_habitat
 
 PRICE = "risk_price_natural_rate"
 
@@ -24,7 +24,7 @@ def near(expected):
 
 
 def solved(case="rigid", **overrides):
-    return solve(calibrate(case, overrides))
+    return solve_habitat(case, overrides)
 
 
 def scaled_loss(found):

@@ -178,6 +178,8 @@ def test_verdicts_follow_the_equilibria(regimes):
     swapped = regimes | {"peg": regimes["optimal_qe"], "optimal_qe": regimes["peg"]}
     table = check_propositions(RIGID, GENERAL, swapped)
     assert table.loc[table["source"] == "Proposition 8", "verdict"].tolist() == ["holds", "fails", "holds"]
+    calm = check_propositions(RIGID, replace(GENERAL, cost_push_sd=0), regimes)
+    assert set(calm.loc[calm["claim"].str.contains("cost-push"), "verdict"]) == {"not decided"}
     assert set(check_propositions(replace(RIGID, risk_aversion=0), GENERAL, regimes)["verdict"]) == {"not decided"}
 
 

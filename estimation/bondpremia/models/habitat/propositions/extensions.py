@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from bondpremia.errors import InputError
 from bondpremia.models.habitat.equilibrium import Equilibrium
 from bondpremia.models.habitat.extensions import optimal_separation, premium_examples, replication_error
 from bondpremia.models.habitat.policy import gap_closing_qe, pegged
@@ -10,6 +11,11 @@ from bondpremia.models.habitat.propositions.verdicts import Case, Economies, cla
 from bondpremia.models.habitat.slopes import fama_bliss_slopes
 
 _CHANNELS = (("push", "without the cost channel"), ("channel", "with it"))
+
+
+def _require_cost_push(given: Economies) -> None:
+    if not given.general.cost_push_sd:
+        raise InputError("This calibration has no cost-push shocks. Set cost_push_sd (s_u) above 0.")
 
 
 @claim("Section 7", "With shocks to bond demand, separation is still first best and the short rate still tracks v.")
@@ -26,6 +32,7 @@ def demand_risk(given: Economies) -> Iterator[Case]:
 
 @claim("Section 7", "With cost-push shocks and no cost channel, separation removes dispersion but not all loss.")
 def cost_push(given: Economies) -> Iterator[Case]:
+    _require_cost_push(given)
     found = given["push_separation"]
     wealthy = optimal_separation(replace(found.calibration, household_wealth=1.0))
     for condition, loss in (("with B = 0", found.loss()), ("with B = 1", wealthy.loss())):
@@ -42,6 +49,7 @@ def replication(given: Economies) -> Iterator[Case]:
 
 @claim("Section 7", "With cost-push shocks, no rule for both tools does better than separation.")
 def separation_is_best(given: Economies) -> Iterator[Case]:
+    _require_cost_push(given)
     joint, plan = (given[key].loss().total for key in ("push_joint", "push_commitment"))
     evidence = f"separation has loss {shown(plan)}, and the best joint rule found {shown(joint)}"
     yield Case(plan <= joint, evidence, "if the short rate may depend on history and there is no cost channel")

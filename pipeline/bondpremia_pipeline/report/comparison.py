@@ -108,7 +108,7 @@ def label_bottom_row(axes: Sequence[Any], columns: int, text: str) -> None:
 
 
 def legend_below(figure: Figure, axes: Any, columns: int = 3) -> None:
-    place = "outside lower center" if figure.get_layout_engine() else "lower center"
+    place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
     figure.legend(*axes.get_legend_handles_labels(), loc=place, ncols=columns, borderpad=0)
 
 

@@ -58,6 +58,6 @@ class ResultsSettings(Section):
     scenarios: Scenarios = Field({}, description="Your own experiments: by name, the parameters that each one sets.")
 
     PROFILES: ClassVar[dict[str, dict[str, Any]]] = {
-        "quick": {"draws": 15, "simulated_periods": 500, "cyclicality": [-0.3, -0.2, -0.1, 0.0, 0.3, 0.6]},
+        "quick": {"draws": 10, "simulated_periods": 500, "cyclicality": [-0.3, -0.2, -0.1, 0.0, 0.3, 0.6]},
         "paper": {"draws": 1000},
     }

@@ -90,7 +90,7 @@ def _horizon_table(shares: pd.DataFrame) -> Table:
     def cells(horizon: str) -> pd.Series:
         return shares.xs(horizon).apply("{0[median]:.0f} [{0[q05]:.0f}, {0[q95]:.0f}]".format, axis=1)
 
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for horizon, name in {"1": "1 quarter", "8": "8 quarters", UNCONDITIONAL: "long run"}.items():
         columns |= {f"{name}: at its mode": shares.xs(horizon)["published_mode"], f"{name}: ours": cells(horizon)}
     return Table(

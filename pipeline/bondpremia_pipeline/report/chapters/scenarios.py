@@ -89,13 +89,12 @@ def _cautions(scenarios: Scenarios, results: pd.DataFrame, draws: int) -> list[B
             where = " and ".join(places).replace("at published", "at the published")
             text = f"“{scenario['name']}” has no stable solution {where}. Its band is over the stable draws, if any."
             cautions.append(Caution(f"{text} {scenario['why_unstable']}"))
-        if (untrusted := results.loc[number, "untrusted"])["mean"] > 0.05:
-            cautions.append(
-                Caution(
-                    f"For “{scenario['name']}”, the risk correction is too large to trust in {untrusted['mean']:.0%} "
-                    "of the stable draws. They are kept in its band."
-                )
-            )
+    shares = results["mean"].xs("untrusted", level="statistic")
+    if listed := ", ".join(
+        f"“{scenarios[number]['name']}” ({share:.0%})" for number, share in shares.items() if share > 0.05
+    ):
+        text = f"The risk correction is too large to trust in a share of the stable draws of {listed}."
+        cautions.append(Caution(f"{text} These draws are kept in the bands."))
     return cautions
 
 
@@ -107,7 +106,7 @@ def _premium_figure(scenarios: Scenarios, premia: pd.DataFrame) -> Figure:
     axes.plot(at_its_mode, rows - 0.16, "D", color=VERMILION, markersize=5, label="published mode")
     axes.plot(paper, rows - 0.16, "x", color=BLACK, label="the paper's figure")
     for row in rows[np.isnan(median)]:
-        axes.text(0.01, row + 0.12, "no stable draw", transform=axes.get_yaxis_transform(), va="center", color=GREY)
+        axes.text(0, row + 0.12, "  no stable draw", va="center", color=GREY)
     axes.axvline(0, color=GREY, linewidth=0.6, zorder=0)
     axes.set_yticks(rows, [textwrap.fill(scenario["name"], 32) for scenario in scenarios])
     axes.set(xlabel="mean premium, basis points a year", ylim=(len(rows) - 0.5, -0.6))

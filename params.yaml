@@ -69,7 +69,7 @@ regressions:
   population_quarters: null       # The long simulation at the mode, for population values. (10000, 200000, 1000000)
 
 results:
-  draws: null                     # Posterior draws behind the 90% bands. (15, 200, 1000)
+  draws: null                     # Posterior draws behind the 90% bands. (10, 200, 1000)
   horizon: 40                     # Quarters of each impulse response.
   simulated_periods: null         # Quarters over which pricing errors are taken. (500, 2000, 2000)
   # Values of `spending_output` at which the premium is plotted. ([-0.3, -0.2, -0.1, 0.0, 0.3, 0.6], [-0.35, -0.3,
@@ -91,7 +91,7 @@ diagnostics:
   prior_draws: null               # Draws that measure the prior's determinate share. (200, 3000, 40000)
   long_quarters: null             # The length of the recovery test's long sample. (1000, 3000, 20000)
   nuts:
-    draws: null                   # Draws a chain, for the other pricing form and recovery. (180, 500, 5000)
+    draws: null                   # Draws a chain, for the other pricing form and recovery. (180, 750, 5000)
     tune: null                    # Warm-up steps, which set step size and mass matrix. (80, 300, 1000)
     chains: null                  # Independent chains. (2, 4, 4)
     target_accept: 0.8            # Raise it for shorter steps and fewer divergences.

@@ -3,13 +3,11 @@
 import errno
 import os
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
 from bondpremia.errors import BondpremiaError
-from bondpremia_pipeline.commands import fiscal, run
+from bondpremia_pipeline.commands import calibrate_sampler, crunch, export_dynare, fiscal, habitat, ladder, regress, run
 from bondpremia_pipeline.messages import report_to_stderr
 
 app = typer.Typer(
@@ -19,11 +17,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run.run, fiscal.loglik, fiscal.moments, fiscal.simulate):
+for command in (
+    run.run,
+    fiscal.loglik,
+    fiscal.moments,
+    fiscal.simulate,
+    regress.regress,
+    habitat.habitat,
+    crunch.crunch,
+    ladder.ladder,
+    export_dynare.export_dynare,
+    calibrate_sampler.calibrate_sampler,
+):
     app.command()(command)
-for name in ("regress", "habitat", "crunch", "ladder", "export_dynare", "calibrate_sampler"):
-    if find_spec(f"bondpremia_pipeline.commands.{name}"):
-        app.command()(getattr(import_module(f"bondpremia_pipeline.commands.{name}"), name))
 app.command(hidden=True)(run.stage)
 
 

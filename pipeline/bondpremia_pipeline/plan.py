@@ -76,8 +76,8 @@ _BEFORE_REPORT = (
     Stage("nuts", ("nuts", "seed"), (*_PROBLEM, MODE), (NUTS,)),
     _analysis("premium", ("premium",), *_ESTIMATE),
     _analysis("regressions", ("regressions",), YIELDS),
-    _analysis("model_regressions", ("regressions", "seed"), *_ESTIMATE, YIELDS, results("regressions")),
-    _analysis("responses", ("results", "seed"), *_ESTIMATE, MOMENT_SERIES),
+    _analysis("model_regressions", ("regressions", "seed"), *_ESTIMATE, results("regressions")),
+    _analysis("responses", ("results", "seed"), *_ESTIMATE, OBSERVABLES[1], MOMENT_SERIES),
     _analysis("scenarios", ("results",), *_ESTIMATE),
     _analysis("history", ("results", "seed"), *_ESTIMATE, YIELDS),
     _analysis("premium_gap", ("mode", "seed"), *_PROBLEM, MODE, VARIANTS),
@@ -88,7 +88,6 @@ _BEFORE_REPORT = (
     _analysis("crunch", ("crunch",)),
     _analysis("ladder", ("ladder",)),
 )
-_BEFORE_REPORT = tuple(s for s in _BEFORE_REPORT if source_files(s.module))  # type: ignore[assignment]
 _REPORT = Stage(
     "report",
     tuple(key for key in Settings.model_fields if key != "compute"),

@@ -58,7 +58,7 @@ def test_results_equal_local_ones_although_a_worker_is_killed(scheduler, tmp_pat
     stages = "run", "metropolis", "premium", "--dir"
     with ExitStack() as stack:
         doomed, _ = (stack.enter_context(worker(address, name)) for name in ("doomed", "survivor"))
-        client = stack.enter_context(Client(address))
+        client = stack.enter_context(Client(address, set_as_default=False))
         client.wait_for_workers(2, timeout=120)
         (place,) = (at for at, pid in client.run(os.getpid).items() if pid == doomed.pid)
         run = stack.enter_context(process("bondpremia", *stages, remote, "--set", f"compute.scheduler={address}"))

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-from bondpremia.errors import InputError
 from bondpremia_pipeline.commands.common import JsonOption, SetOption, assignments, print_json, print_table
 
 PricingOption = Annotated[str, typer.Option(metavar="published|calvo", help="The form of price setting.")]
@@ -81,8 +80,6 @@ def simulate(
 
     model = _model(pricing)
     draws = read_shocks(shocks, model.shocks)
-    if draws.empty:
-        raise InputError(f"{shocks} has no rows of shocks. Add one row a quarter.")
     paths = solve(model, assignments(pairs), order).simulate(draws, SIMULATED)
     paths.index = pd.RangeIndex(1, len(paths) + 1, name="period")
     if as_json:

@@ -58,7 +58,7 @@ def _table(table: Table, files: dict[str, bytes]) -> dict[str, Any]:
 def _figure(block: Figure, files: dict[str, bytes]) -> dict[str, Any]:
     png, pdf = io.BytesIO(), io.BytesIO()
     block.figure.savefig(png, format="png", dpi=DOTS_PER_INCH)
-    block.figure.set_layout_engine("none")  # laid out once is enough, and it is most of the cost
+    block.figure.set_layout_engine(None)  # laid out once is enough, and it is most of the cost
     block.figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     files[f"figures/{block.name}.png"], files[f"figures/{block.name}.pdf"] = png.getvalue(), pdf.getvalue()
     width, height = (round(inches * DOTS_PER_INCH) for inches in block.figure.get_size_inches())

@@ -30,7 +30,6 @@ _STYLE: dict[Any, Any] = {
     "legend.fontsize": 8.5,
     "legend.frameon": False,
     "lines.linewidth": 1.6,
-    "pdf.fonttype": 42,
     "text.parse_math": False,  # a user's name with dollar signs stays text
     "xtick.labelsize": 8,
     "ytick.labelsize": 8,

@@ -2,24 +2,49 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
-from importlib.util import find_spec
 
 from bondpremia.parallel import submit
 from bondpremia_pipeline.estimate import load_estimate
 from bondpremia_pipeline.files import write_json
 from bondpremia_pipeline.job import Job
 from bondpremia_pipeline.report.blocks import Chapter
-from bondpremia_pipeline.report.chapters import convergence, estimates, premium, provenance
+from bondpremia_pipeline.report.chapters import (
+    checks,
+    convergence,
+    crunch,
+    estimates,
+    evidence,
+    habitat,
+    history,
+    ladder,
+    moments,
+    premium,
+    premium_gap,
+    provenance,
+    recovery,
+    regressions,
+    responses,
+    scenarios,
+)
 from bondpremia_pipeline.report.page import page
 from bondpremia_pipeline.report.rendering import Rendered, render
 
-OTHERS = "premium_gap moments responses scenarios history regressions evidence checks recovery habitat crunch ladder"
 CHAPTERS = (
     convergence,
     estimates,
     premium,
-    *(import_module(m) for n in OTHERS.split() if find_spec(m := f"bondpremia_pipeline.report.chapters.{n}")),
+    premium_gap,
+    moments,
+    responses,
+    scenarios,
+    history,
+    regressions,
+    evidence,
+    checks,
+    recovery,
+    habitat,
+    crunch,
+    ladder,
     provenance,
 )
 

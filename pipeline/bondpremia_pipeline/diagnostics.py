@@ -31,13 +31,13 @@ def sample_again(job: Job, label: str, likelihood: Likelihood, mode: Mode, seed:
     return trace
 
 
-def chain_summary(label: str, chains: Convergence, setting: str = "diagnostics.nuts") -> dict[str, Any]:
-    """`warning` is None if the chains have converged."""
-    warning = None
-    if chains.problems:
-        cure = f"Raise {setting}.draws or {setting}.target_accept, or use a longer profile."
-        log.warning(warning := f"The chains {label} have not converged: {'; '.join(chains.problems)}. {cure}")
-    return {"max_rhat": chains.max_rhat, "min_ess": chains.min_ess, "warning": warning}
+def unconverged(label: str, chains: Convergence) -> str | None:
+    """A warning, which is logged too, if the chains of `sample_again` have not converged."""
+    if not chains.problems:
+        return None
+    cure = "Raise diagnostics.nuts.draws or diagnostics.nuts.target_accept, or use a longer profile."
+    log.warning(warning := f"The chains {label} have not converged: {'; '.join(chains.problems)}. {cure}")
+    return warning
 
 
 def typical_point(estimate: Estimate) -> tuple[dict[str, float], str]:

@@ -22,6 +22,8 @@ from bondpremia.parallel import map_chunks
 
 MAX_DRAWS = 40_000  # longer chains are thinned to this
 _TRUNCATIONS = np.arange(1, 10) / 10
+_LEAST_INSIDE = 50  # a truncation that holds fewer draws adds more noise than it averages out
+_THIN = 0.02  # the share of posterior draws at which the posterior counts as thin
 _AT_SUMMIT = 0.01  # the most that one more Newton step may add to the log posterior
 
 
@@ -118,17 +120,18 @@ def _log_kernels(likelihood: Likelihood, points: Sequence[np.ndarray]) -> list[f
 def _harmonic_mean(posterior: _Points, normal: _Points, size: int) -> float:
     """Geweke (1999), averaged over truncations of the normal that keep 10% to 90% of it.
 
-    The weighting density must integrate to one where the posterior lives, so its mass in the unstable region is
-    taken off.
+    The normal is also cut off where the posterior is thin against it, or zero, and its mass there is taken off.
+    Otherwise one draw in such a tail would decide the estimate.
     """
-    estimates = []
+    estimates, floor = [], np.quantile(posterior.log_ratio, _THIN)
     for mass in _TRUNCATIONS:
         radius = chdtri(size, 1 - mass)
-        inside, stable = posterior.distance < radius, np.isfinite(normal.log_ratio[normal.distance < radius])
-        if inside.any() and stable.any():
-            estimates.append(math.log(inside.size * mass * stable.mean()) - logsumexp(-posterior.log_ratio[inside]))
+        inside = (posterior.distance < radius) & (posterior.log_ratio >= floor)
+        kept = normal.log_ratio[normal.distance < radius] >= floor
+        if inside.sum() >= _LEAST_INSIDE and kept.any():
+            estimates.append(math.log(inside.size * mass * kept.mean()) - logsumexp(-posterior.log_ratio[inside]))
     if not estimates:
-        raise SolutionError("the first and second halves of the chains lie apart")
+        raise SolutionError("too few draws lie near the posterior's centre")
     return float(np.mean(estimates))
 
 

@@ -11,7 +11,7 @@ LEVEL = 0.05
 
 
 def calibrate_sampler(
-    replications: Annotated[int, typer.Option(min=10, max=100_000, help="Artificial data sets to estimate.")] = 200,
+    replications: Annotated[int, typer.Option(min=10, max=100_000, help="Artificial data sets to estimate.")] = 100,
     folder: Annotated[
         Path,
         typer.Option("--dir", file_okay=False, help="The working folder, whose model, priors and sample are used."),

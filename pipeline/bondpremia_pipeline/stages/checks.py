@@ -37,7 +37,7 @@ def run(job: Job) -> None:
     store("identification", identification.table.join(contraction(likelihood, estimate.draws())))
     summary["rank"] = identification.rank
     if hidden := [name for name, identified in identification.table["identified"].items() if not identified]:
-        log.warning("The data do not identify %s: their estimates rest on the prior.", ", ".join(hidden))
+        log.warning("The data do not identify %s; the prior fills the gap.", ", ".join(hidden))
     summary["prior_outcomes"] = prior_outcomes(likelihood, settings.prior_draws, seed, job.executor)
 
     draws = {"posterior": estimate.draws(settings.draws)}

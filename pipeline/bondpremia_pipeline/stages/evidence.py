@@ -13,10 +13,10 @@ from bondpremia.inference.convergence import convergence, thinned_draws
 from bondpremia.inference.evidence import log_evidence
 from bondpremia.inference.identification import prior_outcomes
 from bondpremia.inference.likelihood import Likelihood
-from bondpremia.inference.mode import find_mode
+from bondpremia.inference.mode import SAME_MODE, find_mode
 from bondpremia.models.fiscal.model import Pricing
 from bondpremia.perturbation.model import Model
-from bondpremia_pipeline.diagnostics import chain_summary, sample_again
+from bondpremia_pipeline.diagnostics import sample_again, unconverged
 from bondpremia_pipeline.estimate import Estimate, load_estimate
 from bondpremia_pipeline.files import write_frame, write_json
 from bondpremia_pipeline.job import Job
@@ -54,6 +54,10 @@ def _assess(job: Job, estimate: Estimate, form: str, is_main: bool) -> tuple[dic
         trace = sample_again(job, f"{form} pricing", likelihood, mode, seed)
     chains, evidence = convergence(trace), log_evidence(likelihood, mode, trace, seed, job.executor)
     label = "of the model" if form == OWN else f"under {form} pricing"
+    if is_main:  # the stage `nuts` has said why
+        warning = f"The evidence {label} rests on chains that have not converged." if chains.problems else None
+    else:
+        warning = unconverged(label, chains)
     for note in evidence.notes:
         log.warning("Evidence %s: %s", label, note)
     if evidence.bridge is not None:
@@ -61,7 +65,8 @@ def _assess(job: Job, estimate: Estimate, form: str, is_main: bool) -> tuple[dic
     summary = asdict(evidence) | {
         "log_posterior": mode.log_posterior,
         "determinate_share": prior_outcomes(likelihood, settings.prior_draws, seed, job.executor)["determinate"],
-        "chains": chain_summary(label, chains, "nuts" if is_main else "diagnostics.nuts"),
+        "next_mode": max((height for height in mode.starts if height <= mode.log_posterior - SAME_MODE), default=None),
+        "unconverged": warning,
     }
     if estimate.is_fiscal:
         summary |= _premium(job, likelihood.model, mode.parameters, thinned_draws(trace, settings.draws))

@@ -11,7 +11,7 @@ from bondpremia.inference.approximation import ergodic_means
 from bondpremia.inference.convergence import convergence, thinned_draws
 from bondpremia.inference.priors import JointPrior
 from bondpremia.inference.recovery import Recovery, against_truth, recover, recover_at_length
-from bondpremia_pipeline.diagnostics import chain_summary, sample_again, typical_point
+from bondpremia_pipeline.diagnostics import sample_again, typical_point, unconverged
 from bondpremia_pipeline.estimate import load_estimate
 from bondpremia_pipeline.files import write_frame, write_json
 from bondpremia_pipeline.job import Job
@@ -39,7 +39,7 @@ def run(job: Job) -> None:
         "quarters": len(estimate.observables),
         "starts": len(found.mode.starts),
         "starts_agreeing": found.mode.starts_agreeing,
-        "chains": chain_summary("on artificial data", convergence(found.trace)),
+        "unconverged": unconverged("on artificial data", convergence(found.trace)),
         "premium_bp": _premium(job, found) if "premium" in estimate.model.reported else None,
     }
     summary["long_quarters"] = quarters = max(job.settings.diagnostics.long_quarters, len(estimate.observables))

@@ -69,20 +69,15 @@ def _identification(table: pd.DataFrame, summary: dict[str, Any]) -> Chapter:
 
 def _determinacy(shares: dict[str, float], draws: int) -> str:
     share = shares["determinate"]
-    text = (
+    if share == 1:
+        return f"All of {draws:,} draws from the prior give a unique stable solution."
+    kinds = {"indeterminate": "are indeterminate", "explosive": "explode", "undefined": "cannot be solved"}
+    others = listed(f"{shares[kind]:.1%} {words}" for kind, words in kinds.items() if shares[kind])
+    return (
         f"Of {draws:,} draws from the prior, {share:.1%} give a unique stable solution (standard error "
-        f"{100 * np.sqrt(share * (1 - share) / draws):.1f} points)."
+        f"{100 * np.sqrt(share * (1 - share) / draws):.1f} points), while {others}. Those have no likelihood, which "
+        "narrows the prior before any data do."
     )
-    kinds = {
-        "indeterminate": "are indeterminate",
-        "explosive": "explode",
-        "undefined": "are out of range or unsolvable",
-    }
-    if others := [f"{shares[kind]:.1%} {words}" for kind, words in kinds.items() if shares[kind]]:
-        text += (
-            f" Of all draws, {listed(others)}. These have no likelihood, which narrows the prior before any data do."
-        )
-    return text
 
 
 def _strength(table: pd.DataFrame) -> Figure:

@@ -57,7 +57,7 @@ def _figure(errors: pd.DataFrame, outliers: pd.DataFrame) -> Figure:
     quarters = pd.PeriodIndex(errors.index, freq="Q")
     years, names = pd.Series(quarters.year + (quarters.quarter - 1) / 4, errors.index), errors.columns[:_MOST_PANELS]
     columns = 2 if len(names) > 3 and len(names) % 2 == 0 else 1
-    rows, reach = len(names) // columns, 1.3 * max(errors.abs().max(axis=None), OUTLIER)
+    rows, reach = len(names) // columns, 1.45 * max(errors.abs().max(axis=None), OUTLIER)
     figure, axes = panels(rows, columns, height=0.7 + 1.45 * rows, sharex=True, sharey=True)
     for name, panel in zip(names, axes, strict=True):
         panel.axhspan(-OUTLIER, OUTLIER, color=GREY, alpha=0.15, linewidth=0)

@@ -20,6 +20,7 @@ _ESTIMATES = {
     "bridge_error": "its Monte Carlo error",
 }
 _STRENGTHS = ((5, "very strong"), (3, "strong"), (1, "modest"), (0, "negligible"))  # by log Bayes factor
+_RIVAL = 10  # log points below the highest mode, beyond which another has no mass to speak of
 _APART = 1.0  # log points between estimators, beyond which one of them is off
 
 
@@ -34,7 +35,7 @@ def chapter(job: Job) -> Chapter:
             "reliable of the three estimates, and the other two are the check on it."
         ),
         Text(findings[0]),
-        *(Caution(text) for text in (*findings[1:], *summary["failures"], *_doubts(forms, summary["main"]))),
+        *(Caution(text) for text in (*findings[1:], *summary["failures"], *_doubts(forms))),
         _table(forms),
         *(_parameters(read_frame(job.root / FOLDER / "parameters.csv", [0, 1])) if len(forms) == 2 else []),
     ]
@@ -76,13 +77,18 @@ def _untrusted(forms: Forms) -> list[str]:
     ]
 
 
-def _doubts(forms: Forms, main: str) -> list[str]:
+def _doubts(forms: Forms) -> list[str]:
     doubts = []
     for form, values in forms.items():
         where = "" if form == "model" else f"{form.capitalize()} pricing. "
         doubts += [where + note for note in values["notes"]]
-        if warning := values["chains"]["warning"]:
-            doubts.append(f"{where}The evidence rests on chains that have not converged." if form == main else warning)
+        if values["unconverged"]:
+            doubts.append(values["unconverged"])
+        if values["next_mode"] is not None and (lower := values["log_posterior"] - values["next_mode"]) < _RIVAL:
+            doubts.append(
+                f"{where}One start climbed to another mode, {lower:.1f} log points lower. "
+                "If the chains never visit it, the evidence is too low by its mass."
+            )
         for name in ("laplace", "harmonic_mean"):
             if None not in (values[name], values["bridge"]) and abs(gap := values[name] - values["bridge"]) > _APART:
                 doubts.append(

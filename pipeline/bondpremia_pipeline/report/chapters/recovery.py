@@ -36,7 +36,7 @@ def chapter(job: Job) -> Chapter:
             "bondpremia calibrate-sampler repeats the test over the whole prior."
         ),
         Text(" ".join([finding, *_explanations(summary, short)])),
-        *(Caution(text) for text in (verdict, summary["chains"]["warning"]) if text),
+        *(Caution(text) for text in (verdict, summary["unconverged"]) if text),
         _figure(samples),
         _table(*samples.values()),
     ]

@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bondpremia.errors import InputError
 from bondpremia.inference.convergence import thinned_draws
 from bondpremia.inference.likelihood import Likelihood
 from bondpremia.inference.mode import Mode
 from bondpremia.models.fiscal.model import fiscal_model
 from bondpremia.parameters import Prior
 from bondpremia.perturbation.model import Model
-from bondpremia_pipeline.files import located, read_json
+from bondpremia_pipeline.files import file_hash, located, read_json
 from bondpremia_pipeline.job import Job
 from bondpremia_pipeline.model_file import load_model_file
 from bondpremia_pipeline.posterior_file import read_posterior
@@ -31,7 +32,10 @@ def declared_model(root: Path, choices: Mapping[str, Any]) -> Model:
     """The model that `choices` names, before any parameter is fixed or given another prior."""
     if choices["model"] == "fiscal":
         return fiscal_model(choices["pricing"], choices["tax_observable"])
-    return load_model_file(located(root, choices["model"]))
+    path = located(root, choices["model"])
+    if "file_hash" in choices and path.is_file() and file_hash(path) != choices["file_hash"]:
+        raise InputError(f"{path} has changed since the stage `model` read it. Run again, to estimate the new model.")
+    return load_model_file(path)
 
 
 def configured(model: Model, choices: Mapping[str, Any]) -> Model:

@@ -77,7 +77,7 @@ def samplers(likelihood: bp.Likelihood, dynare_seconds: float, share: float) -> 
         taken, least = time.process_time() - ready, bp.convergence(trace).table["ess_bulk"].min()
         for label, seconds in (
             (f"least bulk ESS a CPU second, {name}", taken),
-            (f"  with the {ready - began:.0f} s that importing and compiling take", taken + ready - began),
+            (f"  with the {ready - began:.0f} s of its first call in this process", taken + ready - began),
         ):
             ours = least / seconds
             show(

@@ -1,10 +1,13 @@
 """The bond ladder's results as tables, for its command and its stage, and where the stage stores them."""
 
 from collections.abc import Mapping
+from types import SimpleNamespace
+from typing import Any
 
 import pandas as pd
 
 from bondpremia.errors import SolutionError
+from bondpremia.models.ladder import steady_rent
 from bondpremia.parameters import resolve
 from bondpremia.perturbation.model import Model
 from bondpremia.perturbation.solution import Solution, solve
@@ -13,18 +16,51 @@ FOLDER = "data/results/ladder"
 SUMMARY, CURVE, RESPONSES = f"{FOLDER}/summary.json", f"{FOLDER}/curve.csv", f"{FOLDER}/responses.csv"
 AGGREGATES = ("output", "consumption", "investment", "hours", "capital", "wage", "labour_tax", "transfers", "debt")
 
+# Ends of a parameter's range at which the economy degenerates.
+_EXCLUDED = {
+    "discount_factor": (0,),
+    "substitution": (1,),
+    "leisure_weight": (0,),
+    "capital_share": (0, 1),
+    "depreciation": (0,),
+    "capital_tax": (1,),
+    "steady_labour_tax": (1,),
+}
+
 
 def solved(model: Model, parameters: Mapping[str, float], warn: bool = True) -> Solution:
-    """At second order. Refuses the calibrations that no range of a single parameter can rule out."""
+    """At second order. Where there is no steady state, names the parameters to blame, which the solver cannot."""
     values = resolve(model.parameters, parameters)
-    if values["substitution"] == 0:
+    for parameter in model.parameters:
+        if (value := values[parameter.name]) in _EXCLUDED.get(parameter.name, ()):
+            raise SolutionError(
+                f"No steady state with {parameter.name} ({parameter.symbol}) = {value:g}. "
+                f"Choose a value {'below 1' if value else 'above 0'}."
+            )
+    _require_steady_state(SimpleNamespace(**values))
+    return solve(model, values, order=2, warn=warn)
+
+
+def _require_steady_state(p: Any) -> None:
+    if p.substitution == 0:
         raise SolutionError("Utility is not defined at substitution (gam) = 0. Use a value near it, such as -0.01.")
-    if values["inflation"] <= 1 - values["tax_depreciation"]:
+    if p.inflation <= 1 - p.tax_depreciation:
         raise SolutionError(
             "No steady state: real tax allowances grow without limit. "
             "Keep inflation (Pi) above 1 - tax_depreciation (deltag)."
         )
-    return solve(model, values, order=2, warn=warn)
+    rent = steady_rent(p)
+    if rent <= 0:
+        raise SolutionError(
+            "No steady state: investment saves more tax than it costs. "
+            "Lower capital_tax (tauk), or raise inflation (Pi)."
+        )
+    invested = p.depreciation * p.capital_share / rent
+    if p.spending_share + invested >= 1:
+        raise SolutionError(
+            f"No steady state: investment takes {invested:.1%} of output and the government {p.spending_share:.1%}, "
+            "which leaves nothing to consume. Lower spending_share (sg) or capital_share (alpha)."
+        )
 
 
 def yield_moments(solution: Solution, length: int) -> pd.DataFrame:

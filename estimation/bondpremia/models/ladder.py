@@ -145,10 +145,17 @@ def equations(length: int, before: Period, now: Period, ahead: Period, shock: Sh
     ]
 
 
+def steady_basis_value(p: Parameters) -> Expression:
+    return p.capital_tax * p.tax_depreciation / (1 - p.discount_factor * (1 - p.tax_depreciation) / p.inflation)
+
+
+def steady_rent(p: Parameters) -> Expression:
+    return net_cost(steady_basis_value(p), p) * (1 / p.discount_factor - 1 + p.depreciation) / (1 - p.capital_tax)
+
+
 def steady_state(length: int, p: Parameters) -> dict[str, Expression]:
     alpha, beta, kept = p.capital_share, p.discount_factor, (1 - p.tax_depreciation) / p.inflation
-    basis_value = p.capital_tax * p.tax_depreciation / (1 - beta * kept)
-    rent = net_cost(basis_value, p) * (1 / beta - 1 + p.depreciation) / (1 - p.capital_tax)
+    basis_value, rent = steady_basis_value(p), steady_rent(p)
     capital_per_hour = (alpha / rent) ** (1 / (1 - alpha))
     wage = (1 - alpha) * capital_per_hour**alpha
     consumption_per_hour = (1 - p.spending_share) * capital_per_hour**alpha - p.depreciation * capital_per_hour
@@ -156,7 +163,9 @@ def steady_state(length: int, p: Parameters) -> dict[str, Expression]:
     hours = 1 / (1 + consumption_per_hour * leisure_per_consumption)
     output, stock = capital_per_hour**alpha * hours, capital_per_hour * hours
     investment = p.depreciation * stock
-    allowances = p.tax_depreciation * (1 - p.expensing) * investment / (1 - kept)
+    # The sum of kept^j. As a ratio of roots it is undefined where it diverges, while 1 / (1 - kept) would be negative.
+    vintages = (p.inflation / (p.inflation - 1 + p.tax_depreciation)) ** 0.5 / (1 - kept) ** 0.5
+    allowances = p.tax_depreciation * (1 - p.expensing) * investment * vintages
     taxes = p.steady_labour_tax * (wage * hours - p.deduction)
     taxes += p.capital_tax * (rent * stock - p.expensing * investment - allowances)
     short, long = p.short_issues * output, p.long_issues * output

@@ -133,3 +133,9 @@ def test_without_tax_feedback_bond_supply_moves_only_debt_and_transfers(length, 
 def test_other_lengths_are_refused(length):
     with pytest.raises(bp.InputError, match="whole number from 2 to 120"):
         ladder_model(length)
+
+
+@pytest.mark.parametrize("point", [{"Pi": 0.9}, {"Pi": 0.5, "deltag": 0.5}, {"Pi": 0.99, "deltag": 0}, {"gam": 0}])
+def test_the_library_refuses_a_point_without_a_steady_state(point):
+    with pytest.raises(bp.SolutionError, match="No steady state"):
+        bp.solve(model(2), point)

@@ -42,7 +42,10 @@ def test_the_shortest_ladder_as_a_table(cli):
         ("rho_uI=1", "Keep rho_long_issue between -1 and 1"),
         ("Pi=0.9", "Keep inflation (Pi) above"),
         ("gam=0", "not defined at substitution"),
-        ("sg=0.95", "No steady state"),
+        ("sg=0.95", "Lower spending_share (sg)"),
+        ("Pi=0.951", "saves more tax than it costs"),
+        ("delta=0", "depreciation (delta) = 0. Choose a value above 0"),
+        ("gam=1", "substitution (gam) = 1. Choose a value below 1"),
     ],
 )
 def test_mistakes_get_one_message(cli, pair, message):

@@ -1,6 +1,7 @@
 """Headings, and which row of a file holds them."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 
 from bondpremia_pipeline.sources.dates import looks_like_date
@@ -15,7 +16,10 @@ Score = tuple[int, bool, bool]  # wanted headings; whether one is for dates; whe
 
 def key(heading: str) -> str:
     """A heading without case, padding or unit: `Short Rate (%)` is `short_rate`."""
-    bare = re.sub(r"(?<=\S)\s*[(\[][^()\[\]]*(%|percent|pp|pct)[^()\[\]]*[)\]]$", "", heading[:200].casefold())
+    text = heading[:200]
+    if not text.isascii():  # full-width characters, and the digits of any script
+        text = re.sub(r"\d", lambda digit: str(int(digit[0])), unicodedata.normalize("NFKC", text))
+    bare = re.sub(r"(?<=\S)\s*[(\[][^()\[\]]*(%|percent|pp|pct)[^()\[\]]*[)\]]$", "", text.casefold())
     if re.fullmatch(r"\d+(\.\d*)?(e[-+]?\d+)?", bare):  # a maturity, which NumPy writes as 1.000e+01
         bare = f"{float(bare):.15g}"
     return re.sub(r"[\W_]+", "_", bare).strip("_")

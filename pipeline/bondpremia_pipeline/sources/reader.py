@@ -69,6 +69,8 @@ class Table:
             spare = {key(heading): heading for at, heading in enumerate(self.headings) if at not in positions.values()}
             near = get_close_matches(key(absent[0]), spare, n=1)
             cure = f"If {shown(spare[near[0]])} is meant, rename it." if near else "Add it, or correct the header."
+            if len(self.headings) == 1 and len(self.headings[0].split()) >= len(names) > 1:
+                cure = "Part the columns with commas, semicolons or tabs, not spaces."
             raise self.header_error(
                 f"there is no column {' or '.join(map(repr, absent))}. The header has {self.listed()}. {cure}"
             )

@@ -106,12 +106,22 @@ def _counts_periods(table: Table, dates: list[int]) -> bool:
     return len(dates) == 1 and all(map(str.isdecimal, first)) and abs(int(first[0][:9]) - int(first[-1][:9])) == 1
 
 
+def _counts_down(cells: list[str]) -> bool:
+    labels = [int(cell[:9]) for cell in cells if cell.isdecimal()]
+    return len(labels) > 2 and bool((np.diff(labels) == -1).all())
+
+
 def _numbered(table: Table, columns: dict[Hashable, int]) -> tuple[pd.DataFrame, pd.Series, np.ndarray]:
     """Undated rows, in the order of their period column if they have one; their lines; and their period numbers."""
     counters = [table.find(name) for name in ("period", "quarter", "t", "time", "date")]
     counter = next((at for at in counters if at is not None and at not in columns.values()), None)
     frame = table.undated(columns if counter is None else {**columns, 0: counter})
     steps = np.arange(len(frame))
+    if counter is None and 0 not in columns.values() and _counts_down(table.cells(0)):
+        raise table.header_error(
+            "the first column counts down, so the order of the rows is in doubt. "
+            "Head it 'period' if the newest row is first, or remove it."
+        )
     if counter is not None:
         table.refuse_repeats(pd.Index(frame[0].map("{:.15g}".format), name="period"), frame.index.tolist())
         frame = frame.sort_values(0)

@@ -8,7 +8,11 @@ from bondpremia_pipeline.sources.tables import read_instantaneous_forwards, read
 
 
 @pytest.mark.parametrize(
-    "header", ["1,10", "y1,Y10", "1 year,10 yr", "12m,120M", "SVENY01,sveny10", "1E0,10.0", "1.000e+00,1.000e+01"]
+    "header",
+    [
+        *("1,10", "y1,Y10", "1 year,10 yr", "12m,120M", "SVENY01,sveny10", "1E0,10.0", "1.000e+00,1.000e+01"),
+        *("y1,y\uff11\uff10", "\uff11\uff39,\uff11\uff12\uff10m", "SVENY01,SVENY\uff11\uff10", "y1,y\u0661\u0660"),
+    ],
 )
 def test_maturities_are_read_from_the_headings(file, header):
     path = file(f"date,{header},2.5e-01\n2001-01-04,4.5,NA,1\n2001-01-03,NA,NA,1\n2001-01-02,4,5,1\n")

@@ -40,7 +40,7 @@ def print_table(frame: "pd.DataFrame", title: str, number_format: str = ".6g") -
     from rich.console import Console
     from rich.table import Table
 
-    table = Table(box=box.SIMPLE_HEAD)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)  # the widest table then fits in 80 columns
     table.add_column(str(frame.index.name or ""), overflow="fold")
     for column in frame.columns:
         table.add_column(str(column), justify="right", overflow="fold")

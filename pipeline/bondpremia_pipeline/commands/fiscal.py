@@ -1,11 +1,14 @@
 """`bondpremia loglik`, `moments` and `simulate`: the fiscal model at one parameter point."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from bondpremia.errors import SolutionError
 from bondpremia_pipeline.commands.common import JsonOption, SetOption, assignments, print_json, print_table
 
 PricingOption = Annotated[str, typer.Option(metavar="published|calvo", help="The form of price setting.")]
@@ -34,7 +37,8 @@ def loglik(
 
     likelihood = Likelihood(_model(pricing, tax_observable), read_observables(file))
     point = likelihood.parameters(assignments(pairs))
-    likelihood.explain(point)
+    with _blaming(likelihood.model, pairs):
+        likelihood.explain(point)
     densities = JointPrior(likelihood.model.priors).marginal_log_densities(
         np.array([point[n] for n in likelihood.names])
     )
@@ -56,7 +60,9 @@ def moments(pricing: PricingOption = "published", pairs: SetOption = None, as_js
 
     from bondpremia.perturbation.solution import solve
 
-    solution = solve(_model(pricing), assignments(pairs), order=2)
+    model = _model(pricing)
+    with _blaming(model, pairs):
+        solution = solve(model, assignments(pairs), order=2)
     result = {"mean": solution.mean(), "sd": solution.sd(), "hp_sd": solution.sd(hp=HP_SMOOTHING)}
     if as_json:
         print_json(result)
@@ -80,12 +86,28 @@ def simulate(
 
     model = _model(pricing)
     draws = read_shocks(shocks, model.shocks)
-    paths = solve(model, assignments(pairs), order).simulate(draws, SIMULATED)
+    with _blaming(model, pairs):
+        paths = solve(model, assignments(pairs), order).simulate(draws, SIMULATED)
     paths.index = pd.RangeIndex(1, len(paths) + 1, name="period")
     if as_json:
         print_json(paths.reset_index().to_dict("list"))
     else:
         paths.to_csv(sys.stdout, lineterminator="\n")
+
+
+@contextmanager
+def _blaming(model: Any, pairs: list[str] | None) -> Iterator[None]:
+    """The model solves at its defaults, so a failure lies with what was set."""
+    from bondpremia.parameters import by_name
+
+    try:
+        yield
+    except SolutionError as error:
+        given = by_name(model.parameters, assignments(pairs))
+        if not given:
+            raise
+        changes = ", ".join(f"{name} = {value} (default {model.defaults[name]:g})" for name, value in given.items())
+        raise SolutionError(f"{error} You set {changes}: move back toward the defaults.") from None
 
 
 def _model(pricing: Any, tax_observable: Any = "ratio") -> Any:

@@ -67,3 +67,9 @@ def test_a_mistake_exits_2_with_one_message(cli, arguments, message):
 def test_help_imports_nothing_heavy():
     script = "import sys, bondpremia_pipeline.cli; print({'numpy', 'pandas', 'pydantic'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_a_point_without_a_solution_names_what_was_set(cli):
+    code, out, err = cli("moments", "--set", "b=1")
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert "You set habit = 1 (default 0.83)" in err

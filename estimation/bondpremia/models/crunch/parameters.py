@@ -36,6 +36,19 @@ PARAMETERS = (
     Parameter("grid_top", 80, lower=1, upper=10_000),
 )
 
+# The paper's symbols that the calibration solves for, and what a user sets to move each.
+_CALIBRATED = {
+    **dict.fromkeys(("beta", "discount_factor"), "y_old"),
+    **dict.fromkeys(("gamma", "leisure_weight"), "hours_worked"),
+    **dict.fromkeys(("phi", "phi_old", "limit_old"), "debt_old"),
+    **dict.fromkeys(("phi_new", "limit_new", "y_new"), "debt_new"),
+    **dict.fromkeys(("v", "benefit"), "benefit_ratio"),
+    **dict.fromkeys(("B", "bonds"), "bond_ratio"),
+    **dict.fromkeys(("rho", "decay"), "M"),
+    "g_old": "transfers_old",
+    "g_new": "transfers_new",
+}
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -67,6 +80,8 @@ class Inputs:
 def read_inputs(overrides: Mapping[str, Any] | None = None, reading: str = "market", transfers: bool = False) -> Inputs:
     if reading not in READINGS:
         raise unknown_name("reading", reading, READINGS)
+    for name in (name for name in overrides or () if name in _CALIBRATED):
+        raise InputError(f"'{name}' is not an input: the calibration solves for it. Set {_CALIBRATED[name]} instead.")
     given = by_name(PARAMETERS, {} if overrides is None else overrides)
     values: dict[str, Any] = resolve(PARAMETERS, given)
     implied: dict[str, float] = {"horizon": horizon_for(values["tightening"])}

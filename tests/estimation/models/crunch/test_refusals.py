@@ -55,6 +55,8 @@ def test_welfare_that_the_grid_cannot_resolve_comes_with_a_warning():
         ({"M": 0.5}, "from 1 to 400"),
         ({"y_old": 2.5}, "yield_old"),
         ({"debt_nwe": 0.1}, "Did you mean 'debt_new'"),
+        ({"beta": 0.98}, "the calibration solves for it. Set y_old"),
+        ({"phi_new": 1}, "Set debt_new"),
         ({"G": "nan"}, "finite number"),
         ({"grid_points": 100.5}, "whole number"),
         ({"G": 60, "T": 50}, "Raise T to 200"),

@@ -17,6 +17,7 @@ _HOMES = {
     "check_model": "inference.screening",
     "convergence": "inference.convergence",
     "credit_crunch": "models.crunch.transition",
+    "dynare_file": "dynare.export",
     "equation_errors": "perturbation.equation_errors",
     "ergodic_responses": "perturbation.ergodic_responses",
     "exp": "perturbation.symbols",

@@ -20,6 +20,7 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import caching, ccallback, serialize
+from numba.core.runtime import rtsys
 
 from bondpremia.errors import BondpremiaWarning
 from bondpremia.imports import source_files
@@ -72,7 +73,8 @@ class _KernelCache(caching.NullCache):
         return cache_folder() / f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.bin"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # Machine code needs only the runtime. Numba's own `refresh` would import its whole compiler, and SciPy.
+        rtsys.initialize(target_context)
         try:
             stored = self._path(sig, target_context.codegen()).read_bytes()
         except OSError:

@@ -1,6 +1,7 @@
 """The `bondpremia` command. Commands import what they need when they run, so that `--help` is quick."""
 
 import errno
+import gc
 import os
 import sys
 
@@ -37,6 +38,7 @@ def main() -> None:
     # Matrices here are small: more BLAS threads only slow them down, and would make results depend on the machine.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ[variable] = "1"
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
     report_to_stderr()
     try:
         app()

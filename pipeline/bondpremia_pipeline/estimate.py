@@ -78,9 +78,9 @@ class Estimate:
     def search(self) -> Mode:
         """The mode with its Hessian and the outcome of each start."""
         stored = read_json(self.root / MODE)
-        arrays = {name: np.array(stored[name], dtype=float) for name in ("hessian", "centre", "covariance")}
-        lists = {name: tuple(stored[name]) for name in ("starts", "flat_directions")}
-        return Mode(pd.Series(stored["parameters"]), stored["log_likelihood"], stored["log_prior"], **arrays, **lists)
+        parts: dict[str, Any] = {name: np.array(stored[name], dtype=float) for name in ("hessian", "centre", "covariance")}
+        parts |= {name: tuple(stored[name]) for name in ("starts", "flat_directions")}
+        return Mode(pd.Series(stored["parameters"]), stored["log_likelihood"], stored["log_prior"], **parts)
 
     @property
     def mode(self) -> dict[str, float]:

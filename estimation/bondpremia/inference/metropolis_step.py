@@ -25,7 +25,7 @@ class JointRandomWalk(ArrayStep):
     """
 
     name = "joint_random_walk"
-    stats_dtypes_shapes: ClassVar[dict[str, Any]] = {"accepted": (bool, []), "lp": (np.float64, [])}  # type: ignore[misc]
+    stats_dtypes_shapes: ClassVar[dict[str, Any]] = {"accepted": (bool, []), "lp": (np.float64, [])}
 
     def __init__(self, variables: list[Any], *, log_density: Any, scale: float, tuned: int, model: pm.Model) -> None:
         super().__init__(variables, [])

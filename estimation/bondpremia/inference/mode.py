@@ -69,7 +69,7 @@ def find_mode(likelihood: Likelihood, starts: int = 8, seed: int = 0, first: Map
 
         return objective
 
-    summits = []
+    summits: list[tuple[float, np.ndarray]] = []
     for x in candidates:
         if len(summits) < starts and np.isfinite(posterior(x)[0]):
             summits.append(_climb(in_unbounded_space(jacobian=False), prior.unbounded(x), spread))

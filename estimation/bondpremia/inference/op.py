@@ -92,7 +92,8 @@ def _exported() -> Any:
 @register_funcify_default_op_cache_key(LikelihoodOp)
 def _numba_implementation(op: LikelihoodOp, node: Apply, **options: Any) -> Any:
     _exported()
-    external, with_gradient = types.ExternalFunction(_SYMBOL, _SIGNATURE), op.gradient
+    external: Any = types.ExternalFunction(_SYMBOL, _SIGNATURE)
+    with_gradient = op.gradient
 
     @numba_njit
     def likelihood(theta: Any, structure: Any, numbers: Any) -> Any:

@@ -92,7 +92,7 @@ def require_finite(expansion: Taylor, subjects: Sequence[str]) -> None:
     finite = np.isfinite(expansion.level + expansion.coefficients.sum(axis=1))
     if not finite.all():
         raise SolutionError(
-            f"{subjects[np.argmin(finite)]} cannot be expanded to order {expansion.order} at this steady state. "
+            f"{subjects[int(np.argmin(finite))]} cannot be expanded to order {expansion.order} at this steady state. "
             "Look for a log, root or ratio of a number that is zero or negative."
         )
 

@@ -75,11 +75,11 @@ def _record(model: Model, states: tuple[str, ...], observables: tuple[str, ...])
         left, right = tape.gradient(equation.left), tape.gradient(equation.right)
         for atom in left | right:
             slot = tape.subtract(left.get(atom, tape.zero), right.get(atom, tape.zero))
-            role, name = parse(atom)
-            if role == "now":
+            date, name = parse(atom)
+            if date == "now":
                 now.append((slot, row, position[name]))
             else:
-                others.append((slot, row, column[role, name]))
+                others.append((slot, row, column[date, name]))
     now += [(tape.one, row, row) for row in range(len(levels), len(levels) + len(observables))]
     sides = [(tape.record(equation.left), tape.record(equation.right)) for equation in model.equations]
     indices = {

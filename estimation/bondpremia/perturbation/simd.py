@@ -8,9 +8,11 @@ from itertools import product
 from typing import Any
 
 from llvmlite import ir
+from numba import extending
 from numba.core import cgutils, types
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 
+intrinsic: Any = extending.intrinsic  # its type hints keep the first argument, which callers do not pass
 LANES = 4
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 

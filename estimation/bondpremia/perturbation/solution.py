@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -123,9 +124,7 @@ class Solution:
         return replace(self._formulas, names=names, rules=self._formulas.rules.stack(*(bond.rules for bond in bonds)))
 
 
-def solve(
-    model: Model, parameters: Mapping[str, float] | None = None, order: int = 1, *, warn: bool = True
-) -> Solution:
+def solve(model: Model, parameters: Mapping[str, Any] | None = None, order: int = 1, *, warn: bool = True) -> Solution:
     """Perturb `model` around its deterministic steady state. Parameters that are not given keep their defaults.
 
     Raises `SolutionError` where there is no unique stable solution. Warns if the risk correction is too large to

@@ -23,7 +23,7 @@ def test_pruned_paths(fiscal, reference, pricing, order):
     np.testing.assert_allclose(paths[columns], expected[columns], rtol=0, atol=1e-6)
 
 
-@pytest.mark.xfail(strict=True, reason="differs by 5e-6 on values near 900")
+@pytest.mark.xfail(strict=True, reason="this column has 5e-6 of Dynare's rounding; test_export.py has a clean one")
 def test_third_order_excess_return_under_calvo(fiscal, reference):
     paths, expected = paths_and_reference(fiscal, reference, "calvo", 3)
     np.testing.assert_allclose(paths["excess_return"], expected["excess_return"], rtol=0, atol=1e-6)

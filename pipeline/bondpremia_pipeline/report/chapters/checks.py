@@ -11,8 +11,8 @@ from bondpremia_pipeline.files import read_frame, read_json
 from bondpremia_pipeline.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Heading, Table, Text
 from bondpremia_pipeline.report.chapters.checks_innovations import innovations_section
-from bondpremia_pipeline.report.chapters.checks_plots import listed, log_x, name_rows
 from bondpremia_pipeline.report.chapters.checks_predictive import predictive_section
+from bondpremia_pipeline.report.row_plots import listed, log_x, name_rows
 from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels
 from bondpremia_pipeline.sources.processed import load_observables_summary
 

@@ -8,7 +8,7 @@ import pandas as pd
 from bondpremia.inference.innovations import LAGS, OUTLIER
 from bondpremia_pipeline.files import read_frame
 from bondpremia_pipeline.report.blocks import Block, Chapter, Figure, Table, Text
-from bondpremia_pipeline.report.chapters.checks_plots import listed
+from bondpremia_pipeline.report.row_plots import listed
 from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels
 
 _LEVEL = 0.01

@@ -8,7 +8,7 @@ import pandas as pd
 
 from bondpremia_pipeline.files import read_frame
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
-from bondpremia_pipeline.report.chapters.checks_plots import listed, log_x, name_rows
+from bondpremia_pipeline.report.row_plots import listed, log_x, name_rows
 from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels
 
 _KINDS = {  # the name, and the axis label

@@ -12,7 +12,8 @@ from bondpremia_pipeline.estimate import Estimate, load_estimate
 from bondpremia_pipeline.job import Job
 from bondpremia_pipeline.posterior_file import stored_convergence
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Heading, Table, Text
-from bondpremia_pipeline.report.style import BLACK, BLUE, GREY, VERMILION, panels
+from bondpremia_pipeline.report.row_plots import paired_intervals, rescaled
+from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels
 
 _PUBLISHED_MODE = {parameter.name: parameter.default for parameter in PARAMETERS if parameter.name in POSTERIOR}
 _DENSITY_DRAWS, _COLUMNS = 4000, 4
@@ -112,19 +113,14 @@ def _samplers(nuts: pd.DataFrame, metropolis: pd.DataFrame) -> list[Block]:
         f"The two samplers' means differ by at most {in_sds.abs().max():.2f} posterior standard deviations, and by at "
         f"most {in_errors.abs().max():.1f} Monte Carlo standard errors, which is {verdict}."
     )
-    figure, (axes,) = panels(height=1.3 + 0.19 * len(nuts))
-    for table, label, colour, offset in ((nuts, "NUTS", BLUE, -0.18), (metropolis, "Metropolis", VERMILION, 0.18)):
-        scaled = table[["q05", "mean", "q95"]].sub(nuts["mean"], axis=0).div(nuts["sd"], axis=0)
-        places = np.arange(len(table)) + offset
-        axes.hlines(places, scaled["q05"], scaled["q95"], color=colour, linewidth=1.3)
-        axes.plot(scaled["mean"], places, "o" if offset < 0 else "s", color=colour, markersize=3.5, label=label)
-    axes.axvline(0, color=BLACK, linewidth=0.5, zorder=0)
-    axes.set_yticks(range(len(nuts)), nuts.index)
-    axes.set(xlabel="distance from the NUTS mean, in posterior standard deviations", ylim=(len(nuts) - 0.4, -0.6))
-    figure.legend(loc="outside upper center", ncols=2)
+    tables = {"NUTS": nuts, "Metropolis": metropolis}
+    figure = paired_intervals(
+        {label: rescaled(table, nuts["mean"], nuts["sd"]) for label, table in tables.items()},
+        "distance from the NUTS mean, in posterior standard deviations",
+    )
     reading = "Markers are means and lines are 90% intervals. Two samplers of one posterior give matching pairs."
     frame = pd.DataFrame(
-        {f"{label} {c}": t[c] for c in ("mean", "sd") for label, t in (("NUTS", nuts), ("Metropolis", metropolis))}
+        {f"{label} {c}": t[c] for c in ("mean", "sd") for label, t in tables.items()}
         | {"gap, in sds": in_sds, "gap, in Monte Carlo errors": in_errors}
     )
     formats = {column: ".2f" if "gap" in column else "#.3g" for column in frame}

@@ -7,7 +7,7 @@ import pandas as pd
 from bondpremia_pipeline.files import read_frame, read_json
 from bondpremia_pipeline.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
-from bondpremia_pipeline.report.chapters.checks_plots import listed, paired_intervals, rescaled
+from bondpremia_pipeline.report.row_plots import listed, paired_intervals, rescaled
 
 FOLDER = "data/results/recovery"
 TITLE = "Recovery of known parameters"

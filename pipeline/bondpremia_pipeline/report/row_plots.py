@@ -1,4 +1,4 @@
-"""What the figures of the chapters on evidence, checks and recovery share: one row for each named quantity."""
+"""Figures with one row for each named quantity."""
 
 from collections.abc import Iterable
 from typing import Any

@@ -12,9 +12,14 @@ for variable in (
 
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
+from hypothesis.internal import constants_ast  # noqa: E402
+from hypothesis.internal.conjecture import providers  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.register_profile("search", deadline=None, max_examples=150, database=None)
 settings.load_profile("seeded")
+# Hypothesis also draws constants from whichever modules are loaded, so examples would vary with the order of tests.
+providers._get_local_constants = constants_ast.Constants
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 

@@ -78,7 +78,9 @@ class Estimate:
     def search(self) -> Mode:
         """The mode with its Hessian and the outcome of each start."""
         stored = read_json(self.root / MODE)
-        parts: dict[str, Any] = {name: np.array(stored[name], dtype=float) for name in ("hessian", "centre", "covariance")}
+        parts: dict[str, Any] = {
+            name: np.array(stored[name], dtype=float) for name in ("hessian", "centre", "covariance")
+        }
         parts |= {name: tuple(stored[name]) for name in ("starts", "flat_directions")}
         return Mode(pd.Series(stored["parameters"]), stored["log_likelihood"], stored["log_prior"], **parts)
 

@@ -76,7 +76,7 @@ def test_the_page_opens_with_warnings_and_findings(folder, html):
     assert f"The mean premium is {metrics['premium_bp']['mean']:.1f} basis points" in opening
     assert "Metropolis has not converged" in opening
     assert ("embedded stand-in data, not the paper" in opening) == (metrics["source"] == "embedded")
-    assert not re.search(r"\b(nan|None|inf)\b", re.sub("<style>.*</style>", "", html, flags=re.DOTALL))
+    assert not re.search(r"\b(nan|None(?! of)|inf)\b", re.sub("<style>.*</style>", "", html, flags=re.DOTALL))
 
 
 def test_each_table_and_figure_is_also_a_file(folder, html):

@@ -79,7 +79,7 @@ class Solution:
         cases = [f"{name} from {row['steady_state']:.4g} to {row['mean']:.4g}" for name, row in far.head(3).iterrows()]
         return (
             f"The risk correction is too large to trust: it moves the mean of {', '.join(cases)}, up to "
-            f"{far['shift'].abs().max():.1f} standard deviations. Re-estimate the model, or use smaller shocks."
+            f"{far['shift'].abs().max():.1f} standard deviations. Use smaller shocks, or other parameters."
         )
 
     @cached_property

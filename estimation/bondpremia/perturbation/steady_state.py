@@ -59,7 +59,7 @@ def _anchor(model: Model) -> np.ndarray:
 
 
 def _verified(model: Model, parameters: Mapping[str, float], levels: np.ndarray, where: str = "") -> np.ndarray:
-    cure = "Check the parameters and the steady state's formulas." if model.closed_form else "Try a closer guess."
+    cure = "Check the parameters, and any formula of your own." if model.closed_form else "Try a closer guess."
     if not np.isfinite(levels).all():
         name = model.variables[np.argmin(np.isfinite(levels))]
         raise SolutionError(f"No steady state at these parameters: '{name}' is not a finite number. {cure}")

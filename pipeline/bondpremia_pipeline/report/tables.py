@@ -42,9 +42,9 @@ def as_text(table: Table) -> TableText:
 
 
 def as_csv(table: Table) -> str:
-    """Numbers at full precision."""
+    """Numbers at full precision. Lines end in CR LF, or a carriage return in a cell would go unquoted."""
     frame = table.frame.map(_inert).rename(index=_inert, columns=_inert)
-    return frame.rename_axis([_inert(name) for name in frame.index.names]).to_csv(lineterminator="\n")
+    return frame.rename_axis([_inert(name) for name in frame.index.names]).to_csv(lineterminator="\r\n")
 
 
 def as_latex(table: Table) -> str:

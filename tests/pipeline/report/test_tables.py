@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from bondpremia_pipeline.report.blocks import Chapter, Table, Text
@@ -31,6 +31,7 @@ def test_cells():
 
 
 @given(HOSTILE)
+@example("a\r=1")
 def test_text_is_never_a_formula(text):
     cells = [cell for row in csv.reader(io.StringIO(as_csv(table_of(text)), newline="")) for cell in row]
     assert len(cells) == 4

@@ -9,6 +9,7 @@ _DAMPING = 0.5
 _MEMORY = 8
 _ITERATIONS = 60
 _DIVERGENCE = 5.0
+_ROUNDING = 100  # in tolerances: how high the floor may lie that rounding sets under a very strong rule
 
 
 class NoFixedPoint(ArithmeticError):
@@ -24,7 +25,7 @@ def fixed_point[T](update: Callable[[np.ndarray], tuple[np.ndarray, T]], start: 
     x, scale = start, np.maximum(1, np.abs(start))
     changes: list[np.ndarray] = []
     targets: list[np.ndarray] = []
-    limit = np.inf
+    limit, stalled = np.inf, 0
     for _ in range(_ITERATIONS):
         try:
             with np.errstate(all="ignore"):
@@ -33,7 +34,8 @@ def fixed_point[T](update: Callable[[np.ndarray], tuple[np.ndarray, T]], start: 
             raise NoFixedPoint from error
         change = (new - x) / scale
         size = np.abs(change).max()
-        if size < tolerance:
+        stalled = stalled + 1 if size < _ROUNDING * tolerance else 0
+        if size < tolerance or stalled > _MEMORY:
             return found
         if not size < limit:
             break

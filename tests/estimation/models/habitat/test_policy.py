@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.linalg import solve_continuous_are
 
@@ -91,6 +91,7 @@ def test_the_optimal_rule_does_not_depend_on_the_feedback_that_secures_it(regime
 
 @settings(max_examples=10)
 @given(st.floats(0.1, 0.9), st.floats(0.1, 0.6), st.floats(100, 600))
+@example(0.1, 0.6, 100)  # the weakest rule on the grid has feedback so strong that rounding stalls the iteration
 def test_qe_alone_has_its_closed_form(share, decay, risk_aversion):
     p = policy.pegged(calibrate("rigid", {"k_v": decay, "a": risk_aversion}), share)
     found = policy.optimal_qe(p)

@@ -1,5 +1,6 @@
 """The `bondpremia` command. Commands import what they need when they run, so that `--help` is quick."""
 
+import atexit
 import errno
 import gc
 import os
@@ -39,6 +40,7 @@ def main() -> None:
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ[variable] = "1"
     gc.set_threshold(50_000)  # imports make many objects and no garbage
+    atexit.register(gc.freeze)  # nor are they worth collecting on the way out
     report_to_stderr()
     try:
         app()

@@ -1,5 +1,6 @@
 """Where chains, draws and scenarios run: local processes, or a Dask cluster."""
 
+import atexit
 import gc
 import multiprocessing
 import os
@@ -50,6 +51,7 @@ def _processes(workers: int) -> Iterator[Executor]:
 def _prepare_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer
     gc.set_threshold(50_000)  # as in the main process
+    atexit.register(gc.freeze)
     report_to_stderr()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 

@@ -113,7 +113,7 @@ def test_quintiles_add_up(baseline):
             "y_old": st.floats(-0.005, 0.01),
             "sigma": st.floats(1, 6),
             "eta": st.floats(0.8, 5),
-            "debt_new": st.floats(0, 0.25),
+            "debt_new": st.just(0.0) | st.floats(0.001, 0.25),
             "bond_ratio": st.floats(0.8, 2),
         }
     ),

@@ -88,18 +88,18 @@ stages:
       estimation/bondpremia/inference/kalman.py, estimation/bondpremia/inference/likelihood.py, estimation/bondpremia/inference/likelihood_kernel.py,
       estimation/bondpremia/inference/metropolis.py, estimation/bondpremia/inference/metropolis_step.py, estimation/bondpremia/inference/mode.py,
       estimation/bondpremia/inference/op.py, estimation/bondpremia/inference/priors.py, estimation/bondpremia/inference/pymc_model.py,
-      estimation/bondpremia/inference/target.py, estimation/bondpremia/models/fiscal/model.py, estimation/bondpremia/models/fiscal/parameters.py,
-      estimation/bondpremia/parallel.py, estimation/bondpremia/parameters.py, estimation/bondpremia/perturbation/declarations.py,
-      estimation/bondpremia/perturbation/diagnosis.py, estimation/bondpremia/perturbation/doubling.py, estimation/bondpremia/perturbation/first_order.py,
-      estimation/bondpremia/perturbation/interpreter.py, estimation/bondpremia/perturbation/linear_system.py, estimation/bondpremia/perturbation/model.py,
-      estimation/bondpremia/perturbation/simd.py, estimation/bondpremia/perturbation/small_matrices.py, estimation/bondpremia/perturbation/steady_state.py,
-      estimation/bondpremia/perturbation/symbols.py, estimation/bondpremia/perturbation/tape.py, estimation/bondpremia/perturbation/terms.py,
-      pipeline/bondpremia_pipeline/checkpoints.py, pipeline/bondpremia_pipeline/config.py, pipeline/bondpremia_pipeline/estimate.py,
-      pipeline/bondpremia_pipeline/files.py, pipeline/bondpremia_pipeline/job.py, pipeline/bondpremia_pipeline/messages.py,
-      pipeline/bondpremia_pipeline/model_file.py, pipeline/bondpremia_pipeline/posterior_file.py, pipeline/bondpremia_pipeline/sampling.py,
-      pipeline/bondpremia_pipeline/settings/estimation.py, pipeline/bondpremia_pipeline/settings/section.py, pipeline/bondpremia_pipeline/sources/dates.py,
-      pipeline/bondpremia_pipeline/sources/grid.py, pipeline/bondpremia_pipeline/sources/header.py, pipeline/bondpremia_pipeline/sources/numbers.py,
-      pipeline/bondpremia_pipeline/sources/processed.py, pipeline/bondpremia_pipeline/stages/metropolis.py]
+      estimation/bondpremia/inference/pytensor_use.py, estimation/bondpremia/inference/target.py, estimation/bondpremia/models/fiscal/model.py,
+      estimation/bondpremia/models/fiscal/parameters.py, estimation/bondpremia/parallel.py, estimation/bondpremia/parameters.py,
+      estimation/bondpremia/perturbation/declarations.py, estimation/bondpremia/perturbation/diagnosis.py, estimation/bondpremia/perturbation/doubling.py,
+      estimation/bondpremia/perturbation/first_order.py, estimation/bondpremia/perturbation/interpreter.py, estimation/bondpremia/perturbation/linear_system.py,
+      estimation/bondpremia/perturbation/model.py, estimation/bondpremia/perturbation/simd.py, estimation/bondpremia/perturbation/small_matrices.py,
+      estimation/bondpremia/perturbation/steady_state.py, estimation/bondpremia/perturbation/symbols.py, estimation/bondpremia/perturbation/tape.py,
+      estimation/bondpremia/perturbation/terms.py, pipeline/bondpremia_pipeline/checkpoints.py, pipeline/bondpremia_pipeline/config.py,
+      pipeline/bondpremia_pipeline/estimate.py, pipeline/bondpremia_pipeline/files.py, pipeline/bondpremia_pipeline/job.py,
+      pipeline/bondpremia_pipeline/messages.py, pipeline/bondpremia_pipeline/model_file.py, pipeline/bondpremia_pipeline/posterior_file.py,
+      pipeline/bondpremia_pipeline/sampling.py, pipeline/bondpremia_pipeline/settings/estimation.py, pipeline/bondpremia_pipeline/settings/section.py,
+      pipeline/bondpremia_pipeline/sources/dates.py, pipeline/bondpremia_pipeline/sources/grid.py, pipeline/bondpremia_pipeline/sources/header.py,
+      pipeline/bondpremia_pipeline/sources/numbers.py, pipeline/bondpremia_pipeline/sources/processed.py, pipeline/bondpremia_pipeline/stages/metropolis.py]
     outs:
     - data/posterior/metropolis.nc: {persist: true}
   nuts:
@@ -110,18 +110,18 @@ stages:
       estimation/bondpremia/inference/kalman.py, estimation/bondpremia/inference/likelihood.py, estimation/bondpremia/inference/likelihood_kernel.py,
       estimation/bondpremia/inference/mode.py, estimation/bondpremia/inference/nuts.py, estimation/bondpremia/inference/nuts_chain.py,
       estimation/bondpremia/inference/op.py, estimation/bondpremia/inference/priors.py, estimation/bondpremia/inference/pymc_model.py,
-      estimation/bondpremia/inference/target.py, estimation/bondpremia/models/fiscal/model.py, estimation/bondpremia/models/fiscal/parameters.py,
-      estimation/bondpremia/parameters.py, estimation/bondpremia/perturbation/declarations.py, estimation/bondpremia/perturbation/diagnosis.py,
-      estimation/bondpremia/perturbation/doubling.py, estimation/bondpremia/perturbation/first_order.py, estimation/bondpremia/perturbation/interpreter.py,
-      estimation/bondpremia/perturbation/linear_system.py, estimation/bondpremia/perturbation/model.py, estimation/bondpremia/perturbation/simd.py,
-      estimation/bondpremia/perturbation/small_matrices.py, estimation/bondpremia/perturbation/steady_state.py, estimation/bondpremia/perturbation/symbols.py,
-      estimation/bondpremia/perturbation/tape.py, estimation/bondpremia/perturbation/terms.py, pipeline/bondpremia_pipeline/checkpoints.py,
-      pipeline/bondpremia_pipeline/config.py, pipeline/bondpremia_pipeline/estimate.py, pipeline/bondpremia_pipeline/files.py,
-      pipeline/bondpremia_pipeline/job.py, pipeline/bondpremia_pipeline/messages.py, pipeline/bondpremia_pipeline/model_file.py,
-      pipeline/bondpremia_pipeline/posterior_file.py, pipeline/bondpremia_pipeline/sampling.py, pipeline/bondpremia_pipeline/settings/estimation.py,
-      pipeline/bondpremia_pipeline/settings/section.py, pipeline/bondpremia_pipeline/sources/dates.py, pipeline/bondpremia_pipeline/sources/grid.py,
-      pipeline/bondpremia_pipeline/sources/header.py, pipeline/bondpremia_pipeline/sources/numbers.py, pipeline/bondpremia_pipeline/sources/processed.py,
-      pipeline/bondpremia_pipeline/stages/nuts.py]
+      estimation/bondpremia/inference/pytensor_use.py, estimation/bondpremia/inference/target.py, estimation/bondpremia/models/fiscal/model.py,
+      estimation/bondpremia/models/fiscal/parameters.py, estimation/bondpremia/parameters.py, estimation/bondpremia/perturbation/declarations.py,
+      estimation/bondpremia/perturbation/diagnosis.py, estimation/bondpremia/perturbation/doubling.py, estimation/bondpremia/perturbation/first_order.py,
+      estimation/bondpremia/perturbation/interpreter.py, estimation/bondpremia/perturbation/linear_system.py, estimation/bondpremia/perturbation/model.py,
+      estimation/bondpremia/perturbation/simd.py, estimation/bondpremia/perturbation/small_matrices.py, estimation/bondpremia/perturbation/steady_state.py,
+      estimation/bondpremia/perturbation/symbols.py, estimation/bondpremia/perturbation/tape.py, estimation/bondpremia/perturbation/terms.py,
+      pipeline/bondpremia_pipeline/checkpoints.py, pipeline/bondpremia_pipeline/config.py, pipeline/bondpremia_pipeline/estimate.py,
+      pipeline/bondpremia_pipeline/files.py, pipeline/bondpremia_pipeline/job.py, pipeline/bondpremia_pipeline/messages.py,
+      pipeline/bondpremia_pipeline/model_file.py, pipeline/bondpremia_pipeline/posterior_file.py, pipeline/bondpremia_pipeline/sampling.py,
+      pipeline/bondpremia_pipeline/settings/estimation.py, pipeline/bondpremia_pipeline/settings/section.py, pipeline/bondpremia_pipeline/sources/dates.py,
+      pipeline/bondpremia_pipeline/sources/grid.py, pipeline/bondpremia_pipeline/sources/header.py, pipeline/bondpremia_pipeline/sources/numbers.py,
+      pipeline/bondpremia_pipeline/sources/processed.py, pipeline/bondpremia_pipeline/stages/nuts.py]
     outs:
     - data/posterior/nuts.nc: {persist: true}
   premium:
@@ -296,36 +296,8 @@ stages:
       estimation/bondpremia/inference/kalman.py, estimation/bondpremia/inference/likelihood.py, estimation/bondpremia/inference/likelihood_kernel.py,
       estimation/bondpremia/inference/mode.py, estimation/bondpremia/inference/nuts.py, estimation/bondpremia/inference/nuts_chain.py,
       estimation/bondpremia/inference/op.py, estimation/bondpremia/inference/priors.py, estimation/bondpremia/inference/pymc_model.py,
-      estimation/bondpremia/inference/synthetic.py, estimation/bondpremia/inference/target.py, estimation/bondpremia/models/fiscal/model.py,
-      estimation/bondpremia/models/fiscal/parameters.py, estimation/bondpremia/parallel.py, estimation/bondpremia/parameters.py,
-      estimation/bondpremia/perturbation/bonds.py, estimation/bondpremia/perturbation/declarations.py, estimation/bondpremia/perturbation/diagnosis.py,
-      estimation/bondpremia/perturbation/doubling.py, estimation/bondpremia/perturbation/first_order.py, estimation/bondpremia/perturbation/folding.py,
-      estimation/bondpremia/perturbation/formulas.py, estimation/bondpremia/perturbation/higher_order.py, estimation/bondpremia/perturbation/interpreter.py,
-      estimation/bondpremia/perturbation/linear_system.py, estimation/bondpremia/perturbation/model.py, estimation/bondpremia/perturbation/next_period.py,
-      estimation/bondpremia/perturbation/process.py, estimation/bondpremia/perturbation/simd.py, estimation/bondpremia/perturbation/simulation.py,
-      estimation/bondpremia/perturbation/small_matrices.py, estimation/bondpremia/perturbation/solution.py, estimation/bondpremia/perturbation/steady_state.py,
-      estimation/bondpremia/perturbation/sylvester.py, estimation/bondpremia/perturbation/symbols.py, estimation/bondpremia/perturbation/tape.py,
-      estimation/bondpremia/perturbation/taylor.py, estimation/bondpremia/perturbation/terms.py, pipeline/bondpremia_pipeline/checkpoints.py,
-      pipeline/bondpremia_pipeline/config.py, pipeline/bondpremia_pipeline/diagnostics.py, pipeline/bondpremia_pipeline/estimate.py,
-      pipeline/bondpremia_pipeline/files.py, pipeline/bondpremia_pipeline/job.py, pipeline/bondpremia_pipeline/messages.py,
-      pipeline/bondpremia_pipeline/model_file.py, pipeline/bondpremia_pipeline/posterior_file.py, pipeline/bondpremia_pipeline/settings/diagnostics.py,
-      pipeline/bondpremia_pipeline/settings/estimation.py, pipeline/bondpremia_pipeline/settings/section.py, pipeline/bondpremia_pipeline/sources/dates.py,
-      pipeline/bondpremia_pipeline/sources/grid.py, pipeline/bondpremia_pipeline/sources/header.py, pipeline/bondpremia_pipeline/sources/numbers.py,
-      pipeline/bondpremia_pipeline/sources/processed.py, pipeline/bondpremia_pipeline/stages/evidence.py]
-    outs:
-    - data/results/evidence: {persist: true}
-  checks:
-    cmd: bondpremia stage checks
-    params: [diagnostics, seed, profile]
-    deps: [data/processed/model.json, data/processed/observables.csv, data/posterior/mode.json, data/posterior/nuts.nc,
-      data/processed/moment_series.csv, estimation/bondpremia/compiled.py, estimation/bondpremia/errors.py, estimation/bondpremia/imports.py,
-      estimation/bondpremia/inference/approximation.py, estimation/bondpremia/inference/convergence.py, estimation/bondpremia/inference/identification.py,
-      estimation/bondpremia/inference/innovations.py, estimation/bondpremia/inference/kalman.py, estimation/bondpremia/inference/likelihood.py,
-      estimation/bondpremia/inference/likelihood_kernel.py, estimation/bondpremia/inference/mode.py, estimation/bondpremia/inference/nuts.py,
-      estimation/bondpremia/inference/nuts_chain.py, estimation/bondpremia/inference/op.py, estimation/bondpremia/inference/predictive.py,
-      estimation/bondpremia/inference/priors.py, estimation/bondpremia/inference/pymc_model.py, estimation/bondpremia/inference/synthetic.py,
-      estimation/bondpremia/inference/target.py, estimation/bondpremia/models/fiscal/model.py, estimation/bondpremia/models/fiscal/moments.py,
-      estimation/bondpremia/models/fiscal/parameters.py, estimation/bondpremia/models/fiscal/published.py, estimation/bondpremia/parallel.py,
+      estimation/bondpremia/inference/pytensor_use.py, estimation/bondpremia/inference/synthetic.py, estimation/bondpremia/inference/target.py,
+      estimation/bondpremia/models/fiscal/model.py, estimation/bondpremia/models/fiscal/parameters.py, estimation/bondpremia/parallel.py,
       estimation/bondpremia/parameters.py, estimation/bondpremia/perturbation/bonds.py, estimation/bondpremia/perturbation/declarations.py,
       estimation/bondpremia/perturbation/diagnosis.py, estimation/bondpremia/perturbation/doubling.py, estimation/bondpremia/perturbation/first_order.py,
       estimation/bondpremia/perturbation/folding.py, estimation/bondpremia/perturbation/formulas.py, estimation/bondpremia/perturbation/higher_order.py,
@@ -337,10 +309,38 @@ stages:
       pipeline/bondpremia_pipeline/checkpoints.py, pipeline/bondpremia_pipeline/config.py, pipeline/bondpremia_pipeline/diagnostics.py,
       pipeline/bondpremia_pipeline/estimate.py, pipeline/bondpremia_pipeline/files.py, pipeline/bondpremia_pipeline/job.py,
       pipeline/bondpremia_pipeline/messages.py, pipeline/bondpremia_pipeline/model_file.py, pipeline/bondpremia_pipeline/posterior_file.py,
-      pipeline/bondpremia_pipeline/predictive_checks.py, pipeline/bondpremia_pipeline/settings/diagnostics.py, pipeline/bondpremia_pipeline/settings/estimation.py,
-      pipeline/bondpremia_pipeline/settings/section.py, pipeline/bondpremia_pipeline/sources/dates.py, pipeline/bondpremia_pipeline/sources/grid.py,
-      pipeline/bondpremia_pipeline/sources/header.py, pipeline/bondpremia_pipeline/sources/numbers.py, pipeline/bondpremia_pipeline/sources/processed.py,
-      pipeline/bondpremia_pipeline/stages/checks.py]
+      pipeline/bondpremia_pipeline/settings/diagnostics.py, pipeline/bondpremia_pipeline/settings/estimation.py, pipeline/bondpremia_pipeline/settings/section.py,
+      pipeline/bondpremia_pipeline/sources/dates.py, pipeline/bondpremia_pipeline/sources/grid.py, pipeline/bondpremia_pipeline/sources/header.py,
+      pipeline/bondpremia_pipeline/sources/numbers.py, pipeline/bondpremia_pipeline/sources/processed.py, pipeline/bondpremia_pipeline/stages/evidence.py]
+    outs:
+    - data/results/evidence: {persist: true}
+  checks:
+    cmd: bondpremia stage checks
+    params: [diagnostics, seed, profile]
+    deps: [data/processed/model.json, data/processed/observables.csv, data/posterior/mode.json, data/posterior/nuts.nc,
+      data/processed/moment_series.csv, estimation/bondpremia/compiled.py, estimation/bondpremia/errors.py, estimation/bondpremia/imports.py,
+      estimation/bondpremia/inference/approximation.py, estimation/bondpremia/inference/convergence.py, estimation/bondpremia/inference/identification.py,
+      estimation/bondpremia/inference/innovations.py, estimation/bondpremia/inference/kalman.py, estimation/bondpremia/inference/likelihood.py,
+      estimation/bondpremia/inference/likelihood_kernel.py, estimation/bondpremia/inference/mode.py, estimation/bondpremia/inference/nuts.py,
+      estimation/bondpremia/inference/nuts_chain.py, estimation/bondpremia/inference/op.py, estimation/bondpremia/inference/predictive.py,
+      estimation/bondpremia/inference/priors.py, estimation/bondpremia/inference/pymc_model.py, estimation/bondpremia/inference/pytensor_use.py,
+      estimation/bondpremia/inference/synthetic.py, estimation/bondpremia/inference/target.py, estimation/bondpremia/models/fiscal/model.py,
+      estimation/bondpremia/models/fiscal/moments.py, estimation/bondpremia/models/fiscal/parameters.py, estimation/bondpremia/models/fiscal/published.py,
+      estimation/bondpremia/parallel.py, estimation/bondpremia/parameters.py, estimation/bondpremia/perturbation/bonds.py,
+      estimation/bondpremia/perturbation/declarations.py, estimation/bondpremia/perturbation/diagnosis.py, estimation/bondpremia/perturbation/doubling.py,
+      estimation/bondpremia/perturbation/first_order.py, estimation/bondpremia/perturbation/folding.py, estimation/bondpremia/perturbation/formulas.py,
+      estimation/bondpremia/perturbation/higher_order.py, estimation/bondpremia/perturbation/interpreter.py, estimation/bondpremia/perturbation/linear_system.py,
+      estimation/bondpremia/perturbation/model.py, estimation/bondpremia/perturbation/next_period.py, estimation/bondpremia/perturbation/process.py,
+      estimation/bondpremia/perturbation/simd.py, estimation/bondpremia/perturbation/simulation.py, estimation/bondpremia/perturbation/small_matrices.py,
+      estimation/bondpremia/perturbation/solution.py, estimation/bondpremia/perturbation/steady_state.py, estimation/bondpremia/perturbation/sylvester.py,
+      estimation/bondpremia/perturbation/symbols.py, estimation/bondpremia/perturbation/tape.py, estimation/bondpremia/perturbation/taylor.py,
+      estimation/bondpremia/perturbation/terms.py, pipeline/bondpremia_pipeline/checkpoints.py, pipeline/bondpremia_pipeline/config.py,
+      pipeline/bondpremia_pipeline/diagnostics.py, pipeline/bondpremia_pipeline/estimate.py, pipeline/bondpremia_pipeline/files.py,
+      pipeline/bondpremia_pipeline/job.py, pipeline/bondpremia_pipeline/messages.py, pipeline/bondpremia_pipeline/model_file.py,
+      pipeline/bondpremia_pipeline/posterior_file.py, pipeline/bondpremia_pipeline/predictive_checks.py, pipeline/bondpremia_pipeline/settings/diagnostics.py,
+      pipeline/bondpremia_pipeline/settings/estimation.py, pipeline/bondpremia_pipeline/settings/section.py, pipeline/bondpremia_pipeline/sources/dates.py,
+      pipeline/bondpremia_pipeline/sources/grid.py, pipeline/bondpremia_pipeline/sources/header.py, pipeline/bondpremia_pipeline/sources/numbers.py,
+      pipeline/bondpremia_pipeline/sources/processed.py, pipeline/bondpremia_pipeline/stages/checks.py]
     outs:
     - data/results/checks: {persist: true}
   recovery:
@@ -351,23 +351,23 @@ stages:
       estimation/bondpremia/inference/convergence.py, estimation/bondpremia/inference/identification.py, estimation/bondpremia/inference/kalman.py,
       estimation/bondpremia/inference/likelihood.py, estimation/bondpremia/inference/likelihood_kernel.py, estimation/bondpremia/inference/mode.py,
       estimation/bondpremia/inference/nuts.py, estimation/bondpremia/inference/nuts_chain.py, estimation/bondpremia/inference/op.py,
-      estimation/bondpremia/inference/priors.py, estimation/bondpremia/inference/pymc_model.py, estimation/bondpremia/inference/recovery.py,
-      estimation/bondpremia/inference/synthetic.py, estimation/bondpremia/inference/target.py, estimation/bondpremia/models/fiscal/model.py,
-      estimation/bondpremia/models/fiscal/parameters.py, estimation/bondpremia/parallel.py, estimation/bondpremia/parameters.py,
-      estimation/bondpremia/perturbation/bonds.py, estimation/bondpremia/perturbation/declarations.py, estimation/bondpremia/perturbation/diagnosis.py,
-      estimation/bondpremia/perturbation/doubling.py, estimation/bondpremia/perturbation/first_order.py, estimation/bondpremia/perturbation/folding.py,
-      estimation/bondpremia/perturbation/formulas.py, estimation/bondpremia/perturbation/higher_order.py, estimation/bondpremia/perturbation/interpreter.py,
-      estimation/bondpremia/perturbation/linear_system.py, estimation/bondpremia/perturbation/model.py, estimation/bondpremia/perturbation/next_period.py,
-      estimation/bondpremia/perturbation/process.py, estimation/bondpremia/perturbation/simd.py, estimation/bondpremia/perturbation/simulation.py,
-      estimation/bondpremia/perturbation/small_matrices.py, estimation/bondpremia/perturbation/solution.py, estimation/bondpremia/perturbation/steady_state.py,
-      estimation/bondpremia/perturbation/sylvester.py, estimation/bondpremia/perturbation/symbols.py, estimation/bondpremia/perturbation/tape.py,
-      estimation/bondpremia/perturbation/taylor.py, estimation/bondpremia/perturbation/terms.py, pipeline/bondpremia_pipeline/checkpoints.py,
-      pipeline/bondpremia_pipeline/config.py, pipeline/bondpremia_pipeline/diagnostics.py, pipeline/bondpremia_pipeline/estimate.py,
-      pipeline/bondpremia_pipeline/files.py, pipeline/bondpremia_pipeline/job.py, pipeline/bondpremia_pipeline/messages.py,
-      pipeline/bondpremia_pipeline/model_file.py, pipeline/bondpremia_pipeline/posterior_file.py, pipeline/bondpremia_pipeline/settings/diagnostics.py,
-      pipeline/bondpremia_pipeline/settings/estimation.py, pipeline/bondpremia_pipeline/settings/section.py, pipeline/bondpremia_pipeline/sources/dates.py,
-      pipeline/bondpremia_pipeline/sources/grid.py, pipeline/bondpremia_pipeline/sources/header.py, pipeline/bondpremia_pipeline/sources/numbers.py,
-      pipeline/bondpremia_pipeline/sources/processed.py, pipeline/bondpremia_pipeline/stages/recovery.py]
+      estimation/bondpremia/inference/priors.py, estimation/bondpremia/inference/pymc_model.py, estimation/bondpremia/inference/pytensor_use.py,
+      estimation/bondpremia/inference/recovery.py, estimation/bondpremia/inference/synthetic.py, estimation/bondpremia/inference/target.py,
+      estimation/bondpremia/models/fiscal/model.py, estimation/bondpremia/models/fiscal/parameters.py, estimation/bondpremia/parallel.py,
+      estimation/bondpremia/parameters.py, estimation/bondpremia/perturbation/bonds.py, estimation/bondpremia/perturbation/declarations.py,
+      estimation/bondpremia/perturbation/diagnosis.py, estimation/bondpremia/perturbation/doubling.py, estimation/bondpremia/perturbation/first_order.py,
+      estimation/bondpremia/perturbation/folding.py, estimation/bondpremia/perturbation/formulas.py, estimation/bondpremia/perturbation/higher_order.py,
+      estimation/bondpremia/perturbation/interpreter.py, estimation/bondpremia/perturbation/linear_system.py, estimation/bondpremia/perturbation/model.py,
+      estimation/bondpremia/perturbation/next_period.py, estimation/bondpremia/perturbation/process.py, estimation/bondpremia/perturbation/simd.py,
+      estimation/bondpremia/perturbation/simulation.py, estimation/bondpremia/perturbation/small_matrices.py, estimation/bondpremia/perturbation/solution.py,
+      estimation/bondpremia/perturbation/steady_state.py, estimation/bondpremia/perturbation/sylvester.py, estimation/bondpremia/perturbation/symbols.py,
+      estimation/bondpremia/perturbation/tape.py, estimation/bondpremia/perturbation/taylor.py, estimation/bondpremia/perturbation/terms.py,
+      pipeline/bondpremia_pipeline/checkpoints.py, pipeline/bondpremia_pipeline/config.py, pipeline/bondpremia_pipeline/diagnostics.py,
+      pipeline/bondpremia_pipeline/estimate.py, pipeline/bondpremia_pipeline/files.py, pipeline/bondpremia_pipeline/job.py,
+      pipeline/bondpremia_pipeline/messages.py, pipeline/bondpremia_pipeline/model_file.py, pipeline/bondpremia_pipeline/posterior_file.py,
+      pipeline/bondpremia_pipeline/settings/diagnostics.py, pipeline/bondpremia_pipeline/settings/estimation.py, pipeline/bondpremia_pipeline/settings/section.py,
+      pipeline/bondpremia_pipeline/sources/dates.py, pipeline/bondpremia_pipeline/sources/grid.py, pipeline/bondpremia_pipeline/sources/header.py,
+      pipeline/bondpremia_pipeline/sources/numbers.py, pipeline/bondpremia_pipeline/sources/processed.py, pipeline/bondpremia_pipeline/stages/recovery.py]
     outs:
     - data/results/recovery: {persist: true}
   habitat:

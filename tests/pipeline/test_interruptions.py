@@ -104,6 +104,19 @@ def test_a_posterior_that_does_not_fit_on_the_disk_leaves_the_earlier_one(unbrok
     assert "Traceback" not in run.stderr
 
 
+def test_a_damaged_pytensor_cache_costs_only_a_warning(unbroken, tmp_path, monkeypatch):
+    folder = shutil.copytree(unbroken, tmp_path / "copy")
+    cache = shutil.copytree(os.environ["PYTENSOR_FLAGS"].partition("=")[2], tmp_path / "pytensor")
+    for path in cache.rglob("*.nb?"):
+        os.truncate(path, 50)
+    monkeypatch.setenv("PYTENSOR_FLAGS", f"base_compiledir={cache}")
+    arguments = command(folder, "--set", "metropolis.draws=100", "--set", "compute.workers=1")
+    run = subprocess.run(arguments, check=True, capture_output=True, text=True)
+    assert run.stderr.count("Delete that folder") == 1
+    short, long = (read_posterior(root / POSTERIOR)["posterior"]["habit"] for root in (folder, unbroken))
+    np.testing.assert_array_equal(short, long[:, :100])
+
+
 def test_a_damaged_or_misplaced_checkpoint_is_not_used(tmp_path):
     store = CheckpointFolder(tmp_path)
     store["a"] = {"draws": np.random.default_rng(0).random(200)}

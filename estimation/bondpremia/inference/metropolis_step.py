@@ -10,7 +10,8 @@ from pymc.blocking import RaveledVars
 from pymc.step_methods.arraystep import ArrayStep
 
 from bondpremia.errors import SolutionError
-from bondpremia.inference.pymc_model import WHITENED, exact_arithmetic, pymc_model
+from bondpremia.inference.pymc_model import WHITENED, pymc_model
+from bondpremia.inference.pytensor_use import uses_pytensor
 from bondpremia.inference.target import Arrays, Target
 
 TARGET_ACCEPTANCE = 0.25
@@ -53,29 +54,29 @@ class JointRandomWalk(ArrayStep):
         return apoint, [{"accepted": accepted, "lp": self._current}]
 
 
+@uses_pytensor
 def run_stretch(target: Target, before: Arrays | None, steps: int, tuning: bool, seed: list[int]) -> Arrays:
     """`steps` draws, going on from the stretch `before`; without one, from a point dispersed around the mode."""
-    with exact_arithmetic():
-        model, log_density = _compiled(target)
-        began, generator = time.process_time(), np.random.default_rng(seed)
-        if before is None:
-            start, scale, tuned = _start(log_density, len(target.names), generator), 2.38 / len(target.names) ** 0.5, 0
-        else:
-            start, scale, tuned = before["position"], float(before["scale"]), int(before["tuned"])
-        step = JointRandomWalk(model.value_vars, log_density=log_density, scale=scale, tuned=tuned, model=model)
-        trace = pm.sample(
-            draws=1 if tuning else steps,
-            tune=steps if tuning else 0,
-            step=step,
-            chains=1,
-            cores=1,
-            initvals={WHITENED: start},
-            random_seed=generator,
-            quiet=True,
-            compute_convergence_checks=False,
-            blas_cores=None,
-            model=model,
-        )
+    model, log_density = _compiled(target)
+    began, generator = time.process_time(), np.random.default_rng(seed)
+    if before is None:
+        start, scale, tuned = _start(log_density, len(target.names), generator), 2.38 / len(target.names) ** 0.5, 0
+    else:
+        start, scale, tuned = before["position"], float(before["scale"]), int(before["tuned"])
+    step = JointRandomWalk(model.value_vars, log_density=log_density, scale=scale, tuned=tuned, model=model)
+    trace = pm.sample(
+        draws=1 if tuning else steps,
+        tune=steps if tuning else 0,
+        step=step,
+        chains=1,
+        cores=1,
+        initvals={WHITENED: start},
+        random_seed=generator,
+        quiet=True,
+        compute_convergence_checks=False,
+        blas_cores=None,
+        model=model,
+    )
     if trace.posterior.sizes["draw"] < (1 if tuning else steps):
         raise KeyboardInterrupt  # PyMC swallows Ctrl-C and returns what it has
     draws = trace.posterior[WHITENED].to_numpy()[0]

@@ -7,7 +7,8 @@ import numpy as np
 import nutpie
 
 from bondpremia.errors import SolutionError
-from bondpremia.inference.pymc_model import WHITENED, exact_arithmetic, pymc_model
+from bondpremia.inference.pymc_model import WHITENED, pymc_model
+from bondpremia.inference.pytensor_use import uses_pytensor
 from bondpremia.inference.target import Arrays, Target
 
 _STATISTICS = {
@@ -20,13 +21,11 @@ _STATISTICS = {
 _COMPILED: dict[object, Any] = {}  # by priors
 
 
+@uses_pytensor
 def run_chain(target: Target, draws: int, tune: int, target_accept: float, seed: list[int]) -> Arrays:
-    with exact_arithmetic():
-        if target.priors not in _COMPILED:
-            _COMPILED[target.priors] = nutpie.compile_pymc_model(
-                pymc_model(target, gradient=True)[0], var_names=[WHITENED]
-            )
-        compiled = _COMPILED[target.priors].with_data(**target.data)
+    if target.priors not in _COMPILED:
+        _COMPILED[target.priors] = nutpie.compile_pymc_model(pymc_model(target, gradient=True)[0], var_names=[WHITENED])
+    compiled = _COMPILED[target.priors].with_data(**target.data)
     began = time.process_time()
     try:
         trace = nutpie.sample(

@@ -5,9 +5,7 @@ and from there to the parameters. Data, equations and L are shared variables, so
 each set of priors.
 """
 
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -19,7 +17,6 @@ from bondpremia.inference.op import LikelihoodOp
 from bondpremia.inference.target import Target
 
 WHITENED = "whitened"
-_COMPILER = threading.RLock()  # PyTensor is not thread-safe, and Dask workers may run several threads
 
 _LOG_DENSITIES: dict[str, Callable[[Any, Any, Any], Any]] = {
     "beta": lambda x, a, b: pm.logp(pm.Beta.dist(a, b), x),
@@ -28,13 +25,6 @@ _LOG_DENSITIES: dict[str, Callable[[Any, Any, Any], Any]] = {
     "uniform": lambda x, a, b: pm.logp(pm.Uniform.dist(a, b), x),
     "inverse_gamma": lambda x, a, b: pm.logp(pm.InverseGamma.dist(alpha=a, beta=b), x**2) + pt.log(2 * x),
 }
-
-
-@contextmanager
-def exact_arithmetic() -> Iterator[None]:
-    """Hold PyTensor, with its fast math off: with it, freshly compiled and cached code round differently."""
-    with _COMPILER, pytensor.config.change_flags(numba__fastmath=False):
-        yield
 
 
 def pymc_model(target: Target, gradient: bool) -> tuple[pm.Model, dict[str, Any]]:

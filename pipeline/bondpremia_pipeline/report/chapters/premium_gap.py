@@ -68,7 +68,9 @@ def _finding(start: float, ours: float, steps: pd.DataFrame, parameters: dict[st
         block = alone.abs().idxmax()
         values = (f"{name} from {PUBLISHED_MODE[name]:.3g} to {parameters[name]:.3g}" for name in BLOCKS.get(block, ()))
         detail = f" ({', '.join(values)})" if 0 < len(BLOCKS.get(block, ())) <= 3 else ""
-        text += f" The largest step is that of the {block}{detail}: alone it makes {alone[block]:+.0f}."
+        text += (
+            f" Our estimate of the {block}{detail} matters most: alone it changes the premium by {alone[block]:+.0f}."
+        )
     if len(others := premia.iloc[1:].dropna()) == 1:
         text += f" With {others.index[0]}, the mode gives {others.iloc[0]:.0f}."
     elif len(others):

@@ -40,7 +40,11 @@ def chapter(job: Job) -> Chapter:
         _figure(samples),
         _table(*samples.values()),
     ]
-    return Chapter(TITLE, blocks, [finding])
+    pulled = list(_pulled(short).index)
+    cause = (
+        [f"In the short sample the prior on {listed(pulled)} pulls estimates away from the truth."] if pulled else []
+    )
+    return Chapter(TITLE, blocks, [finding, *cause])
 
 
 def _score(table: pd.DataFrame) -> str:
@@ -54,10 +58,13 @@ def _missed(table: pd.DataFrame) -> list[str]:
     return list(table.index[~(table["z"].abs() < _MISSED)])
 
 
+def _pulled(short: pd.DataFrame) -> pd.DataFrame:
+    return short[~short["covered"] & (short["prior_z"].abs() > _CONFLICT) & (short["prior_z"] * short["z"] > 0)]
+
+
 def _explanations(summary: dict[str, Any], short: pd.DataFrame) -> list[str]:
     sentences = []
-    pulled = short[~short["covered"] & (short["prior_z"].abs() > _CONFLICT) & (short["prior_z"] * short["z"] > 0)]
-    if not pulled.empty:
+    if not (pulled := _pulled(short)).empty:
         cases = listed(f"{name} ({abs(distance):.1f})" for name, distance in pulled["prior_z"].items())
         sentences.append(
             "An interval has 90% coverage only for a truth that is drawn from the prior. The truth lies several prior "

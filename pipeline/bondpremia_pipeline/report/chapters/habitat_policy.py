@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from bondpremia.models.habitat.propositions.verdicts import LOSS_SCALE
 from bondpremia_pipeline.report.blocks import Block, Caution, Table, Text
 from bondpremia_pipeline.report.chapters.habitat_fit import REGRESSIONS
 
-LOSS_SCALE = 1e4
 TERMS = {"total": "total", "output_gap": "output gap", "inflation": "inflation", "dispersion": "dispersion"}
 _CASES = {"rigid": ("Calibrated rule", "rigid case"), "general": ("Calibrated rule", "general case")}
 _STATES = {"natural_rate": "v", "cost_push": "u", "bond_demand": "d", "wealth_natural_rate": "b"}

@@ -18,7 +18,7 @@ from timing import cpu_seconds, duration, observables, show
 
 import bondpremia as bp
 from bondpremia.dynare.export import dynare_file
-from bondpremia.perturbation.symbols import symbol
+from bondpremia.perturbation.language.symbols import symbol
 
 # Dynare's random walk on the US data: 700,000 draws gave a least bulk ESS of 6,500. A run would take it three hours.
 DRAWS_PER_EFFECTIVE = 108

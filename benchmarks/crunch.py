@@ -23,9 +23,9 @@ def show(label, value, target=""):
 
 
 def time_stage():
-    from bondpremia_pipeline.config import Settings
-    from bondpremia_pipeline.job import Job
-    from bondpremia_pipeline.stages.crunch import run
+    from bondpremia_pipeline.analyses.crunch.stage import run
+    from bondpremia_pipeline.engine.job import Job
+    from bondpremia_pipeline.settings.schema import Settings
 
     with tempfile.TemporaryDirectory() as folder:
         taken = seconds(lambda: run(Job(Settings(), Path(folder), Path(folder))), 1)

@@ -26,7 +26,7 @@ import openpyxl
 import pandas as pd
 
 from bondpremia.errors import BondpremiaWarning, InputError
-from bondpremia_pipeline.sources import tables
+from bondpremia_pipeline.reader import tables
 
 SLOW_SECONDS = 5.0
 DAMAGED_COPIES = 4

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from timing import cpu_seconds, duration, show, simulated_observables
 
 import bondpremia as bp
-from bondpremia.perturbation.symbols import parse, symbol
+from bondpremia.perturbation.language.symbols import parse, symbol
 
 type Work = Callable[[], object]
 SLACK = 1.5  # for timing noise, and for a large job that leaves the processor's cache

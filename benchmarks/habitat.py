@@ -16,11 +16,11 @@ from threadpoolctl import threadpool_limits
 
 from bondpremia.models.habitat.calibration import calibrate
 from bondpremia.models.habitat.solve import solve
-from bondpremia_pipeline.config import Settings
-from bondpremia_pipeline.files import read_json
-from bondpremia_pipeline.job import Job
-from bondpremia_pipeline.regression_results import DATA
-from bondpremia_pipeline.stages.habitat import FOLDER, run
+from bondpremia_pipeline.analyses.habitat.stage import FOLDER, run
+from bondpremia_pipeline.analyses.regressions.stored import DATA
+from bondpremia_pipeline.engine.job import Job
+from bondpremia_pipeline.settings.schema import Settings
+from bondpremia_pipeline.store.files import read_json
 
 
 def seconds(work: Callable[[], object], times: int) -> float:

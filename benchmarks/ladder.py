@@ -8,7 +8,7 @@ from timing import cpu_seconds, duration, show
 
 from bondpremia.models.ladder import ladder_model
 from bondpremia.perturbation.solution import solve
-from bondpremia_pipeline.ladder_results import yield_moments
+from bondpremia_pipeline.analyses.ladder.tables import yield_moments
 
 TARGETS = {40: (2.0, 1024), 120: None}  # seconds and megabytes
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import bondpremia as bp
-from bondpremia_pipeline.sources.tables import FISCAL_OBSERVABLES, read_observables
+from bondpremia_pipeline.reader.tables import FISCAL_OBSERVABLES, read_observables
 
 US_DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "derived" / "observables_1971_2007.csv"
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from bondpremia_pipeline.plan import STAGES, Stage
+from bondpremia_pipeline.engine.plan import STAGES, Stage
 
 HEADER = "# Generated from plan.py and the stages' imports by `python -m bondpremia_pipeline.dvc_file`.\n"
 

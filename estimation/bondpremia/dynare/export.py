@@ -10,14 +10,14 @@ import sympy
 
 from bondpremia.dynare.syntax import Names, number, plain_text
 from bondpremia.errors import InputError
-from bondpremia.inference.likelihood import PERCENT, Likelihood
+from bondpremia.inference.likelihood.likelihood import PERCENT, Likelihood
 from bondpremia.inference.priors import JointPrior
 from bondpremia.parameters import resolve
-from bondpremia.perturbation.bonds import ANNUAL_PERCENT, MAX_MATURITY
-from bondpremia.perturbation.linear_system import linear_system
-from bondpremia.perturbation.model import Model
-from bondpremia.perturbation.steady_state import settled_values
-from bondpremia.perturbation.symbols import Expression, parse, steady, symbol
+from bondpremia.perturbation.first_order.linear_system import linear_system
+from bondpremia.perturbation.first_order.steady_state import settled_values
+from bondpremia.perturbation.language.model import Model
+from bondpremia.perturbation.language.symbols import Expression, parse, steady, symbol
+from bondpremia.perturbation.results.bonds import ANNUAL_PERCENT, MAX_MATURITY
 
 _SHAPES = {
     "beta": "beta_pdf",

@@ -10,7 +10,7 @@ from sympy.printing.str import StrPrinter
 
 from bondpremia.dynare.reserved import RESERVED
 from bondpremia.errors import InputError
-from bondpremia.perturbation.symbols import Expression, parse
+from bondpremia.perturbation.language.symbols import Expression, parse
 
 _LONGEST_NAME = 40  # Octave allows 63 characters, and Dynare joins names
 _DATES = {"before": "{}(-1)", "now": "{}", "ahead": "{}(+1)", "steady": "steady_state({})"}

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.optimize import minimize
 
 from bondpremia.errors import BondpremiaWarning, InputError, SolutionError
-from bondpremia.inference.likelihood import Likelihood
+from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.priors import JointPrior
 
 type Objective = Callable[[np.ndarray], tuple[float, np.ndarray]]

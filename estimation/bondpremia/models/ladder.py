@@ -8,8 +8,8 @@ from functools import partial
 
 from bondpremia.errors import InputError
 from bondpremia.parameters import Parameter
-from bondpremia.perturbation.model import Model
-from bondpremia.perturbation.symbols import Equation, Expression, Parameters, Period, Shocks, exp, log, steady
+from bondpremia.perturbation.language.model import Model
+from bondpremia.perturbation.language.symbols import Equation, Expression, Parameters, Period, Shocks, exp, log, steady
 
 LENGTH = Parameter("length", 40, "I", lower=2, upper=120)  # it sets the number of equations, so it is not in the model
 SHOCKS = ("technology", "efficiency", "short_issue", "long_issue")

@@ -12,13 +12,13 @@ import sympy
 
 from bondpremia.errors import BondpremiaWarning, InputError
 from bondpremia.parameters import resolve
-from bondpremia.perturbation.bonds import YieldCurve, price_bonds
-from bondpremia.perturbation.first_order import FirstOrder, first_order
-from bondpremia.perturbation.higher_order import decision_rules, evaluate, require_finite
-from bondpremia.perturbation.linear_system import linear_system
-from bondpremia.perturbation.model import Model
-from bondpremia.perturbation.process import Process
-from bondpremia.perturbation.taylor import Taylor
+from bondpremia.perturbation.first_order.linear_system import linear_system
+from bondpremia.perturbation.first_order.rules import FirstOrder, first_order
+from bondpremia.perturbation.higher_order.rules import decision_rules, evaluate, require_finite
+from bondpremia.perturbation.higher_order.taylor import Taylor
+from bondpremia.perturbation.language.model import Model
+from bondpremia.perturbation.results.bonds import YieldCurve, price_bonds
+from bondpremia.perturbation.results.process import Process
 
 # An approximation around the steady state says little about a mean that lies further from it than this many
 # first-order standard deviations.

@@ -1,8 +1,8 @@
 """Yield-curve regressions, the same for data and for model output. docs/regressions.md defines them."""
 
 from bondpremia.regressions.definitions import fama_bliss, forward_response, same_horizon
-from bondpremia.regressions.history import YieldHistory, yield_history
 from bondpremia.regressions.regression import Regression, joint_covariance
+from bondpremia.regressions.yield_table import YieldHistory, yield_history
 
 __all__ = [
     "Regression",

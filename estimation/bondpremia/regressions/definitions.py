@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from bondpremia.errors import InputError
-from bondpremia.regressions.history import YieldHistory, clock
 from bondpremia.regressions.regression import Regression, take
+from bondpremia.regressions.yield_table import YieldHistory, clock
 
 MAX_HORIZON = 3660
 _DAYS_BETWEEN_MEETINGS = 45

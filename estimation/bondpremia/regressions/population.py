@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import solve_discrete_lyapunov
 
-from bondpremia.perturbation.process import Process
+from bondpremia.perturbation.results.process import Process
 from bondpremia.perturbation.solution import Solution
 from bondpremia.regressions.quarterly import (
     CONDITIONAL,

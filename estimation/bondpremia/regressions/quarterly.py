@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import pandas as pd
 
 from bondpremia.regressions.definitions import fama_bliss, forward_response, same_horizon
-from bondpremia.regressions.history import YieldHistory
 from bondpremia.regressions.regression import Regression
+from bondpremia.regressions.yield_table import YieldHistory
 
 Key = tuple[str, int]  # the regression, and its horizon in quarters
 LEVELS = ["regression", "horizon", "maturity"]

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from bondpremia.errors import InputError
-from bondpremia.regressions.history import Unit, labels, months
 from bondpremia.regressions.newey_west import MIN_OBSERVATIONS, Fit, covariance, least_squares, standard_errors
+from bondpremia.regressions.yield_table import Unit, labels, months
 
 _FEWEST_IN_A_WINDOW = 8
 

@@ -10,13 +10,13 @@ import pandas as pd
 
 from bondpremia.errors import InputError, SolutionError
 from bondpremia.parallel import map_chunks
-from bondpremia.perturbation.model import Model
+from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.solution import Solution, solve
-from bondpremia.regressions.history import YieldHistory, labels
 from bondpremia.regressions.newey_west import MIN_OBSERVATIONS, least_squares
 from bondpremia.regressions.population import YEARS, annual_yields, impact
 from bondpremia.regressions.quarterly import LEVELS, MATURITIES, REACH, Key, quarterly_regressions, rolling_maturities
 from bondpremia.regressions.regression import Regression, take
+from bondpremia.regressions.yield_table import YieldHistory, labels
 
 MAX_QUARTERS = 1_000_000
 _BURN_IN = (100, 5000)  # quarters, at least and at most

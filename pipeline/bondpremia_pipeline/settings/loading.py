@@ -11,10 +11,10 @@ from pydantic_core import ErrorDetails
 
 from bondpremia.errors import InputError
 from bondpremia.models.fiscal.parameters import PARAMETERS
-from bondpremia_pipeline.config import Settings
-from bondpremia_pipeline.files import FORMAT_VERSION, check_format
+from bondpremia_pipeline.settings.schema import Settings
 from bondpremia_pipeline.settings.section import Section
 from bondpremia_pipeline.settings.yaml_text import parse_yaml, read_yaml
+from bondpremia_pipeline.store.files import FORMAT_VERSION, check_format
 
 PARAMS = "params.yaml"
 

@@ -18,7 +18,7 @@ from bondpremia.dynare.reserved import RESERVED
 from bondpremia.dynare.syntax import Names, plain_text
 from bondpremia.inference.priors import JointPrior
 from bondpremia.models.ladder import ladder_model
-from bondpremia.perturbation.symbols import symbol
+from bondpremia.perturbation.language.symbols import symbol
 
 octave = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "octave.py"))
 needs_dynare = pytest.mark.skipif(not octave["has_dynare"](), reason="needs Dynare and Octave")

@@ -11,7 +11,7 @@ import bondpremia as bp
 from bondpremia.models.fiscal import moments, published, responses, scenarios
 from bondpremia.models.fiscal.history import premium_history
 from bondpremia.models.fiscal.premium_gap import BLOCKS, premium_gap
-from bondpremia.perturbation.by_shock import path_by_shock
+from bondpremia.perturbation.results.by_shock import path_by_shock
 
 
 @pytest.fixture(scope="module")

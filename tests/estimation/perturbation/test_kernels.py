@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bondpremia as bp
-from bondpremia.perturbation.small_matrices import multiply, padded
+from bondpremia.kernels.small_matrices import multiply, padded
 
 
 @given(st.integers(0, 13), st.integers(0, 13), st.integers(1, 45), st.booleans())

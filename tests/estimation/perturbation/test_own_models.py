@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import multivariate_normal
 
 import bondpremia as bp
-from bondpremia.perturbation.first_look import first_look
+from bondpremia.perturbation.first_order.qz import first_look
 
 ANY = bp.Prior("normal", 0, 1)
 

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bondpremia as bp
-from bondpremia.perturbation.by_shock import mean_by_shock, movement_shares, path_by_shock
-from bondpremia.perturbation.equation_errors import equation_errors, normal_quadrature
-from bondpremia.perturbation.ergodic_responses import ergodic_responses
+from bondpremia.perturbation.results.by_shock import mean_by_shock, movement_shares, path_by_shock
+from bondpremia.perturbation.results.equation_errors import equation_errors, normal_quadrature
+from bondpremia.perturbation.results.ergodic_responses import ergodic_responses
 
 SIZES = {"supply": "sigma_supply", "demand": "sigma_demand"}
 

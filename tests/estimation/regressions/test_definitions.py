@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from bondpremia import InputError
 from bondpremia.regressions import fama_bliss, forward_response, joint_covariance, same_horizon, yield_history
-from bondpremia_pipeline.sources.tables import read_surprises, read_yield_curve
+from bondpremia_pipeline.reader.tables import read_surprises, read_yield_curve
 
 # Observations, then slope and standard error at 2, 5, 10 and 20 years.
 REFERENCE = {

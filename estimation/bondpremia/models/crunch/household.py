@@ -10,7 +10,7 @@ way from point 7 to point 8, and also the lottery that sends a quarter of those 
 
 import numpy as np
 
-from bondpremia.compiled import kernel
+from bondpremia.kernels.compilation import kernel
 from bondpremia.models.crunch.power import power
 
 FLOOR = 1e-6  # keeps consumption positive at trial prices; a solution that touches it is refused

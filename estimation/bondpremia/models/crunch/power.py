@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from bondpremia.compiled import kernel
+from bondpremia.kernels.compilation import kernel
 
 _LN2 = math.log(2)
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from bondpremia.perturbation.by_shock import path_by_shock
-from bondpremia.perturbation.model import Model
-from bondpremia.perturbation.premium import BASIS_POINTS
+from bondpremia.perturbation.language.model import Model
+from bondpremia.perturbation.results.by_shock import path_by_shock
+from bondpremia.perturbation.results.premium import BASIS_POINTS
 from bondpremia.perturbation.solution import solve
 
 # The paper's long bond, and the ten-year zero-coupon bond that outside estimates are for.

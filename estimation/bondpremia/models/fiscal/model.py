@@ -8,8 +8,8 @@ from typing import Literal, get_args
 
 from bondpremia.errors import unknown_name
 from bondpremia.models.fiscal.parameters import PARAMETERS
-from bondpremia.perturbation.model import Model
-from bondpremia.perturbation.symbols import Equation, Expression, Parameters, Period, Shocks, exp, log, steady
+from bondpremia.perturbation.language.model import Model
+from bondpremia.perturbation.language.symbols import Equation, Expression, Parameters, Period, Shocks, exp, log, steady
 
 Pricing = Literal["published", "calvo"]
 TaxObservable = Literal["ratio", "level"]

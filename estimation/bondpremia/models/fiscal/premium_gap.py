@@ -9,7 +9,7 @@ import pandas as pd
 
 from bondpremia.models.fiscal.scenarios import mean_premium
 from bondpremia.parameters import resolve
-from bondpremia.perturbation.model import Model
+from bondpremia.perturbation.language.model import Model
 
 BLOCKS = {
     "technology shock": ("rho_technology", "sigma_technology"),

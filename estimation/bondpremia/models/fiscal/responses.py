@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from bondpremia.models.fiscal.published import ERROR_STATISTICS
-from bondpremia.perturbation.equation_errors import equation_errors
-from bondpremia.perturbation.ergodic_responses import ergodic_responses
+from bondpremia.perturbation.results.equation_errors import equation_errors
+from bondpremia.perturbation.results.ergodic_responses import ergodic_responses
 from bondpremia.perturbation.solution import Solution, solve
 
 # What takes each variable to percent, percentage points or, for the premium, basis points.

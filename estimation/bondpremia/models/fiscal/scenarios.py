@@ -9,9 +9,9 @@ from bondpremia.errors import SolutionError
 from bondpremia.models.fiscal.moments import HP
 from bondpremia.models.fiscal.published import SCENARIO_STATISTICS
 from bondpremia.parameters import by_name
-from bondpremia.perturbation.by_shock import mean_by_shock
-from bondpremia.perturbation.model import Model
-from bondpremia.perturbation.premium import BASIS_POINTS
+from bondpremia.perturbation.language.model import Model
+from bondpremia.perturbation.results.by_shock import mean_by_shock
+from bondpremia.perturbation.results.premium import BASIS_POINTS
 from bondpremia.perturbation.solution import Solution, solve
 
 type Point = Mapping[str, float]

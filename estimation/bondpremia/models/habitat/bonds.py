@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bondpremia.compiled import kernel
+from bondpremia.kernels.compilation import kernel
 from bondpremia.models.habitat.calibration import LONGEST_MATURITY, Calibration
 
 _NODES = 40

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from bondpremia.compiled import kernel
 from bondpremia.errors import InputError
+from bondpremia.kernels.compilation import kernel
 from bondpremia.models.habitat.equilibrium import Equilibrium
 from bondpremia.models.habitat.slopes import regression_slopes, state_variance, transition
 from bondpremia.regressions import fama_bliss, forward_response, yield_history

@@ -1,0 +1,1 @@
+"""What a referee asks of a model and its estimates."""

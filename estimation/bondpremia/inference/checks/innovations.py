@@ -1,0 +1,93 @@
+"""One-step forecast errors: if the model is right, they are independent standard normals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from bondpremia.inference.likelihood.likelihood import Likelihood, Theta
+from bondpremia.inference.likelihood.synthetic import stationary_covariance
+
+OUTLIER = 3.0  # standard deviations
+LAGS = 4
+
+
+@dataclass(frozen=True)
+class Innovations:
+    """`errors` (percent) and their forecast `sd` are by quarter and observable, and NaN where the data are.
+
+    `distance` is each quarter's squared Mahalanobis distance: chi-squared, with a degree of freedom an observation.
+    """
+
+    errors: pd.DataFrame
+    sd: pd.DataFrame
+    distance: pd.Series
+
+    @property
+    def standardised(self) -> pd.DataFrame:
+        return self.errors / self.sd
+
+    def outliers(self) -> pd.DataFrame:
+        """Errors beyond `OUTLIER` standard deviations, largest first, with the `joint_p` of all errors that quarter."""
+        z = self.standardised.to_numpy()
+        rows, columns = np.nonzero(np.abs(z) > OUTLIER)
+        table = {
+            "quarter": self.errors.index[rows],
+            "observable": self.errors.columns[columns],
+            "error": self.errors.to_numpy()[rows, columns],
+            "standardised": z[rows, columns],
+            "joint_p": chdtrc(np.isfinite(z[rows]).sum(axis=1), self.distance.to_numpy()[rows]),
+        }
+        return pd.DataFrame(table).sort_values("standardised", key=abs, ascending=False, ignore_index=True)
+
+    def summary(self) -> pd.DataFrame:
+        """By observable, moments of the standardised errors and p-values of the Ljung-Box and Jarque-Bera tests."""
+        rows = {name: _summary(z.to_numpy()) for name, z in self.standardised.items()}
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("observable")
+
+
+def innovations(likelihood: Likelihood, theta: Theta) -> Innovations:
+    """Each observation less its forecast from all earlier quarters."""
+    likelihood.explain(theta)
+    space, data = likelihood.state_space(theta), likelihood.observables[list(likelihood.observed)]
+    n_x = len(space.transition)
+    on_states, on_shocks = np.vstack([space.transition, space.loading]), np.vstack([space.impact, space.direct])
+    fresh = on_shocks @ on_shocks.T + np.diag(np.concatenate([np.zeros(n_x), space.noise**2]))
+    state, covariance = np.zeros(n_x), stationary_covariance(space)
+    errors, sd, distance = np.full(data.shape, np.nan), np.full(data.shape, np.nan), np.full(len(data), np.nan)
+    for t, observed in enumerate(data.to_numpy() - space.level):
+        mean, joint = on_states @ state, on_states @ covariance @ on_states.T + fresh
+        state, covariance = mean[:n_x], joint[:n_x, :n_x]
+        if len(seen := np.flatnonzero(~np.isnan(observed))):
+            error, variance = observed[seen] - mean[n_x + seen], joint[np.ix_(n_x + seen, n_x + seen)]
+            gain = np.linalg.solve(variance, joint[n_x + seen, :n_x]).T
+            state, covariance = state + gain @ error, covariance - gain @ variance @ gain.T
+            errors[t, seen], sd[t, seen] = error, np.sqrt(np.diag(variance))
+            distance[t] = error @ np.linalg.solve(variance, error)
+        covariance = (covariance + covariance.T) / 2
+    frames = (pd.DataFrame(values, data.index, data.columns) for values in (errors, sd))
+    return Innovations(next(frames), next(frames), pd.Series(distance, data.index))
+
+
+def _summary(z: np.ndarray) -> dict[str, float]:
+    seen = ~np.isnan(z)
+    count, centred = int(seen.sum()), np.where(seen, z - np.nanmean(z), 0)
+    row = {"quarters": count, "mean": np.nanmean(z), "outliers": int((np.abs(z) > OUTLIER).sum())}
+    tested = ("sd", "autocorrelation", "ljung_box_p", "excess_kurtosis", "jarque_bera_p")
+    if count < 2 * LAGS or not centred.any():
+        return row | dict.fromkeys(tested, np.nan)
+    variance = (centred**2).sum() / count
+    skewness, kurtosis = ((centred**power).sum() / count / variance ** (power / 2) for power in (3, 4))
+    # Across gaps, a lag has as many pairs as it has, not `count - lag`.
+    pairs = np.array([(seen[lag:] & seen[:-lag]).sum() for lag in range(1, LAGS + 1)])
+    correlations = np.array([centred[lag:] @ centred[:-lag] for lag in range(1, LAGS + 1)]) / (count * variance)
+    ljung_box = count * (count + 2) * (correlations[pairs > 0] ** 2 / pairs[pairs > 0]).sum()
+    values = (
+        np.sqrt(variance),
+        correlations[0] if pairs[0] else np.nan,
+        chdtrc((pairs > 0).sum(), ljung_box) if pairs.any() else np.nan,
+        kurtosis - 3,
+        chdtrc(2, count * (skewness**2 + (kurtosis - 3) ** 2 / 4) / 6),
+    )
+    return row | dict(zip(tested, values, strict=True))

@@ -1,0 +1,167 @@
+"""Mistakes in a model, its priors or its data, named before anything is compiled or sampled."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from bondpremia.errors import InputError, SolutionError
+from bondpremia.inference.likelihood.likelihood import PERCENT, Likelihood
+from bondpremia.inference.priors import JointPrior
+from bondpremia.perturbation.first_order.qz import FirstLook, first_look
+from bondpremia.perturbation.first_order.steady_state import ResidualError, steady_levels
+from bondpremia.perturbation.language.model import Model
+from bondpremia.perturbation.language.symbols import parse
+
+# How far data and model may differ before a remark, and before an error.
+_SD_FACTORS = (6, 30)  # the likeliest slip, percent for fractions, is a factor of 100
+_MEAN_GAPS = (1, 10)  # in standard deviations
+_CUT_OFF = 0.05  # the share of a prior that may lie outside its parameter's range without remark
+_DRAWS, _TRIALS = 4000, 200
+_FEWEST_QUARTERS = 8  # to tell a series' scale
+
+
+def check_model(model: Model, observables: pd.DataFrame, *, any_scale: bool = False) -> list[str]:
+    """Raise on what would make estimation fail or mislead, and return remarks on what is merely doubtful.
+
+    With `any_scale`, data whose scale is far from the model's get a remark too, and no error.
+    """
+    likelihood = Likelihood(model, observables)
+    data = likelihood.observables[list(likelihood.observed)]
+    prior = JointPrior(model.priors)
+    draws = prior.draw(np.random.default_rng(0), _DRAWS) if prior.names else np.empty((0, 0))
+    remarks = [*_check_priors(model, prior, draws), *_idle_parameters(model)]
+    looks = _solvable_points(model, prior, draws, list(data), remarks)
+    _check_rank(looks, list(data))
+    for size, (doubtful, refused), remark in _scale_gaps(looks, data):
+        if size > refused and not any_scale:
+            raise InputError(remark)
+        remarks += [remark] if size > doubtful else []
+    return remarks
+
+
+def _check_priors(model: Model, prior: JointPrior, draws: np.ndarray) -> Iterator[str]:
+    for i, q in enumerate(q for q in model.parameters if q.prior is not None):
+        outside = np.mean((draws[:, i] < q.lower) | (draws[:, i] > q.upper))
+        span = f"its range, {q.lower:g} to {q.upper:g}"
+        if outside > 0.99:
+            raise InputError(f"The prior of '{q.name}' lies outside {span}. Change the prior, or widen the range.")
+        if not prior.lower[i] < q.default < prior.upper[i]:
+            yield f"The default of '{q.name}', {q.default:g}, is impossible under its prior, so no search starts there."
+        if outside > _CUT_OFF:
+            yield (
+                f"{outside:.0%} of the prior of '{q.name}' lies outside {span}, and is cut off. "
+                "Expect divergences if the posterior comes near that edge; a beta or gamma prior has none."
+            )
+
+
+def _idle_parameters(model: Model) -> Iterator[str]:
+    expressions = [side for equation in model.equations for side in (equation.left, equation.right)]
+    expressions += [*model.steady_state.values(), *model.observables.values(), *model.measurement_error.values()]
+    used = {parse(atom) for expression in expressions for atom in expression.free_symbols}
+    if idle := [name for name in model.priors if ("p", name) not in used]:
+        yield f"No equation or observable uses {', '.join(idle)}, so the posterior will only repeat the prior."
+
+
+def _solvable_points(
+    model: Model, prior: JointPrior, draws: np.ndarray, observed: list[str], remarks: list[str]
+) -> list[FirstLook]:
+    """The solution at the defaults and at the prior mean; failing both, at some draw from the prior."""
+    defaults, looks, failures = model.defaults, list[FirstLook](), list[SolutionError]()
+    for trial, row in enumerate([np.array([defaults[name] for name in prior.names]), prior.mean, *draws[:_TRIALS]]):
+        if looks and trial > 1:
+            break
+        point = defaults | dict(zip(prior.names, map(float, row), strict=True))
+        if not (
+            all(q.lower <= point[q.name] <= q.upper for q in model.parameters) and prior.log_density(row) > -np.inf
+        ):
+            continue
+        try:
+            if not looks:
+                _check_closed_form(model, prior, point)
+            looks.append(first_look(model, point, observed))
+        except SolutionError as error:
+            if isinstance(error, ResidualError) and not looks:
+                raise
+            failures.append(error)
+            if trial == 0:
+                remarks.append(f"The search for the mode cannot start at the parameters' defaults. {error}")
+    if not (looks or failures):
+        raise InputError("Hardly any draw from the priors lies within all the parameters' ranges. Narrow the priors.")
+    if not looks:
+        also = f" The prior mean and {_TRIALS} draws from the prior fail too." if prior.names else ""
+        raise SolutionError(f"{failures[0]}{also}")
+    return looks
+
+
+def _check_closed_form(model: Model, prior: JointPrior, point: Mapping[str, float]) -> None:
+    """A formula that holds at one value of an estimated parameter only would give every other a likelihood of zero."""
+    if not model.closed_form:
+        return
+    steady_levels(model, point)
+    for name, mean, sd in zip(prior.names, prior.mean, prior.sd, strict=True):
+        moved = point[name] + math.copysign(sd / 10, mean - point[name])
+        try:
+            steady_levels(model, {**point, name: moved})
+        except ResidualError as error:
+            raise ResidualError(
+                f"The steady state is right at {name} = {point[name]:g} only, and {name} is estimated. "
+                f"At {moved:g}: {error}"
+            ) from None
+        except SolutionError:
+            continue  # over the edge of where the formulas are defined
+
+
+def _check_rank(looks: list[FirstLook], observed: list[str]) -> None:
+    """However many shocks there are, the observables' spectrum is singular if some combination of them never moves."""
+    tied: list[str] = []
+    for look in looks:
+        lagged = np.linalg.solve(np.exp(1j) * np.eye(len(look.transition)) - look.transition, look.impact)
+        response = np.hstack([look.direct + look.loading @ lagged, np.diag(look.noise)])
+        sizes = np.linalg.norm(response, axis=1, keepdims=True)
+        rows, strengths, _ = np.linalg.svd(response / np.where(sizes > 1e-13 * sizes.max(), sizes, np.inf))
+        if strengths[-1] > 1e-9:
+            return
+        tied = [name for name, weight in zip(observed, rows[:, -1], strict=True) if abs(weight) > 1e-6]
+    fault = f"no shock moves {tied[0]}" if len(tied) == 1 else f"the shocks cannot move {', '.join(tied)} independently"
+    raise InputError(
+        f"The likelihood is singular: {fault}. "
+        "Give every shock a positive size, add measurement error, or leave an observable out."
+    )
+
+
+def _scale_gaps(looks: list[FirstLook], data: pd.DataFrame) -> Iterator[tuple[float, tuple[int, int], str]]:
+    """How far each observable's spread and mean are from the model's, at the point that suits them best."""
+    spreads = PERCENT * np.array([_sample_sd(look, len(data)) for look in looks]).T
+    levels = PERCENT * np.array([look.level for look in looks]).T
+    for name, spread, level in zip(data, spreads, levels, strict=True):
+        if data[name].count() < _FEWEST_QUARTERS:
+            continue
+        mean, sd = data[name].mean(), data[name].std()
+        with np.errstate(divide="ignore", invalid="ignore"):
+            factors = np.nan_to_num(np.maximum(sd / spread, spread / sd), nan=np.inf, posinf=np.inf)
+        remark = (
+            f"The scale of '{name}' is far from the model's: its standard deviation is {sd:.3g} percent in the data "
+            f"and {spread[np.argmin(factors)]:.3g} in the model. Write data in percent and the model's observables as "
+            "fractions, both quarterly or both annual; or bring the shocks' defaults and priors nearer the data."
+        )
+        yield factors.min(), _SD_FACTORS, remark
+        centre = level[np.argmin(np.abs(level - mean))]
+        remark = (
+            f"The level of '{name}' is far from the model's: its mean is {round(mean, 6) + 0:.3g} percent in the data "
+            f"and {centre:.3g} in the model. Remove the mean from both (in the model, x - steady(x)) or from neither."
+        )
+        yield abs(mean - centre) / max(sd, spread.max()), _MEAN_GAPS, remark
+
+
+def _sample_sd(look: FirstLook, quarters: int) -> np.ndarray:
+    """The root of the variance to expect within a sample from rest, which stays modest as a root nears one."""
+    horizon = min(quarters, 400)
+    state, responses = look.impact, [look.direct]
+    for _ in range(horizon - 1):
+        responses.append(look.loading @ state)
+        state = look.transition @ state
+    squares, sums = np.cumsum(np.square(responses), axis=0), np.cumsum(responses, axis=0)
+    variance = (squares.mean(axis=0) - np.square(sums).mean(axis=0) / horizon).sum(axis=1)
+    return np.sqrt(np.maximum(variance, 0) + look.noise**2)

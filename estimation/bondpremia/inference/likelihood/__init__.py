@@ -1,0 +1,1 @@
+"""The Kalman likelihood with its gradient, and the smoother."""

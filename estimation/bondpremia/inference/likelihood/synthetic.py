@@ -1,0 +1,37 @@
+"""Artificial samples from a linear state space, which start from its stationary distribution as the filter does."""
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import solve_discrete_lyapunov
+
+from bondpremia.inference.likelihood.likelihood import Likelihood, StateSpace, Theta
+
+
+def stationary_covariance(space: StateSpace) -> np.ndarray:
+    if not len(space.transition):
+        return np.zeros((0, 0))
+    return solve_discrete_lyapunov(space.transition, space.impact @ space.impact.T, method="bilinear")
+
+
+def sample_paths(space: StateSpace, periods: int, generator: np.random.Generator, count: int = 1) -> np.ndarray:
+    """(count, periods, observables)"""
+    variances, axes = np.linalg.eigh(stationary_covariance(space))  # singular, as a rule, so not by Cholesky
+    state = generator.standard_normal((count, len(axes))) @ (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T
+    shocks = generator.standard_normal((periods, count, space.impact.shape[1]))
+    lagged = np.empty((periods, *state.shape))
+    for t, push in enumerate(shocks @ space.impact.T):
+        lagged[t], state = state, state @ space.transition.T + push
+    paths = space.level + lagged @ space.loading.T + shocks @ space.direct.T
+    return (paths + space.noise * generator.standard_normal(paths.shape)).transpose(1, 0, 2)
+
+
+def synthetic_observables(
+    likelihood: Likelihood, theta: Theta, generator: np.random.Generator, count: int = 1
+) -> list[pd.DataFrame]:
+    """Samples from the model at `theta`, each with the quarters and the gaps of the likelihood's own data."""
+    actual = likelihood.observables
+    samples = np.full((count, *actual.shape), np.nan)
+    columns = [list(actual.columns).index(name) for name in likelihood.observed]
+    samples[:, :, columns] = sample_paths(likelihood.state_space(theta), len(actual), generator, count)
+    samples[:, actual.isna().to_numpy()] = np.nan
+    return [pd.DataFrame(sample, actual.index, actual.columns) for sample in samples]

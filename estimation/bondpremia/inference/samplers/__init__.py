@@ -1,0 +1,1 @@
+"""Metropolis and NUTS, and whether their chains have converged."""

@@ -1,0 +1,71 @@
+"""The No-U-Turn sampler: nutpie on the PyMC model, a chain at a time, so that finished chains can be kept."""
+
+from concurrent.futures import Executor, as_completed
+
+import numpy as np
+import xarray as xr
+
+from bondpremia.errors import InputError
+from bondpremia.inference.likelihood.likelihood import Likelihood
+from bondpremia.inference.mode import Mode
+from bondpremia.inference.samplers.whitened_posterior import Arrays, Checkpoints, Progress, Target
+
+_VERSION = 2  # raise it when the same settings come to give other draws
+
+
+def sample_nuts(
+    likelihood: Likelihood,
+    mode: Mode,
+    *,
+    draws: int = 1000,
+    tune: int = 300,
+    chains: int = 4,
+    target_accept: float = 0.8,
+    seed: int = 0,
+    executor: Executor | None = None,
+    checkpoints: Checkpoints | None = None,
+    progress: Progress | None = None,
+) -> xr.DataTree:
+    """`draws` a chain, after `tune` steps of warm-up.
+
+    The group `divergences` holds each divergent trajectory's last good point, which may lie far from its draw.
+    """
+    target = Target.around(mode, likelihood)
+    target.check_size(chains, draws, tune)
+    if not 0 < target_accept < 1:
+        raise InputError(f"target_accept is {target_accept}. Choose a value between 0 and 1, such as 0.8.")
+    keys = [target.key("nuts", _VERSION, seed, tune, draws, target_accept, chain) for chain in range(chains)]
+    finished: dict[int, Arrays] = {}
+
+    def keep(chain: int, result: Arrays, new: bool) -> None:
+        finished[chain] = result
+        if new and checkpoints is not None:
+            checkpoints[keys[chain]] = result
+        if progress:
+            progress(tune + draws)
+
+    running = {}
+    for chain, key in enumerate(keys):
+        arguments = target, draws, tune, target_accept, [seed, chain]
+        if checkpoints is not None and (stored := checkpoints.get(key)) is not None:
+            keep(chain, stored, new=False)
+        elif executor is None:
+            keep(chain, _chain(*arguments), new=True)
+        else:
+            running[executor.submit(_chain, *arguments)] = chain
+    for future in as_completed(running):
+        keep(running[future], future.result(), new=True)
+
+    names = [name for name in finished[0] if name != "divergences"]
+    stacked = {name: np.stack([finished[chain][name] for chain in range(chains)]) for name in names}
+    whitened, seconds = stacked.pop("draws"), float(stacked.pop("seconds").sum())
+    trace = target.posterior(whitened, stacked, {"sampler": "nuts", "seed": seed, "tune": tune, "cpu_seconds": seconds})
+    last_points = target.parameters(np.vstack([finished[chain]["divergences"] for chain in range(chains)]))
+    trace["divergences"] = xr.Dataset({name: ("divergence", last_points[:, k]) for k, name in enumerate(target.names)})
+    return trace
+
+
+def _chain(target: Target, draws: int, tune: int, target_accept: float, seed: list[int]) -> Arrays:
+    from bondpremia.inference.samplers.nuts_chain import run_chain  # only workers pay for importing PyMC
+
+    return run_chain(target, draws, tune, target_accept, seed)

@@ -1,0 +1,1 @@
+"""Compilation and its cache, vector instructions, and small matrices."""

@@ -1,0 +1,71 @@
+"""The first-order solution by QZ, in plain NumPy: slower than doubling, but there before any kernel is compiled."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import sympy
+from scipy.linalg import ordqz
+
+from bondpremia.errors import SolutionError
+from bondpremia.perturbation.first_order.diagnosis import SINGULAR, UNIT_CIRCLE, balanced, diagnose, pencil
+from bondpremia.perturbation.first_order.steady_state import steady_levels
+from bondpremia.perturbation.language.interpreter import interpret, residuals
+from bondpremia.perturbation.language.model import Model
+from bondpremia.perturbation.language.symbols import DATED
+
+
+@dataclass(frozen=True)
+class FirstLook:
+    """x_t = transition x_(t-1) + impact u_t;   observables = level + loading x_(t-1) + direct u_t + noise * e_t.
+
+    x holds the deviations of all variables. Observables are fractions, as the model has them.
+    """
+
+    transition: np.ndarray
+    impact: np.ndarray
+    level: np.ndarray
+    loading: np.ndarray
+    direct: np.ndarray
+    noise: np.ndarray
+
+
+def first_look(model: Model, parameters: Mapping[str, float], observables: Sequence[str]) -> FirstLook:
+    levels, n = steady_levels(model, parameters), len(model.variables)
+    keys: list[tuple[str, str]] = [(role, name) for role in DATED for name in model.variables]
+    keys += [("shock", name) for name in model.shocks]
+    columns, blocks = {key: i for i, key in enumerate(keys)}, [n, 2 * n, 3 * n]
+    lag, now, lead, shocks = np.hsplit(residuals(model, parameters, levels, columns)[2], blocks)
+    transition = _stable_transition(lag, now, lead)
+    if transition is None:
+        raise SolutionError(diagnose(model, lag, now, lead))
+    impact = -np.linalg.solve(now + lead @ transition, shocks)
+
+    level, slopes = interpret(model, [model.observables[name] for name in observables], parameters, levels, columns)
+    errors = [model.measurement_error.get(name, sympy.S.Zero) for name in observables]
+    if not (finite := np.isfinite(level + slopes.sum(axis=1))).all():
+        raise SolutionError(
+            f"The observable '{observables[int(np.argmin(finite))]}' cannot be evaluated at the steady state. "
+            "Look for a log, root or ratio of a number that is zero or negative."
+        )
+    on_lag, on_now, *_ = np.hsplit(slopes, blocks)
+    noise = interpret(model, errors, parameters)[0]
+    return FirstLook(transition, impact, level, on_lag + on_now @ transition, on_now @ impact, noise)
+
+
+def _stable_transition(lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -> np.ndarray | None:
+    """The T with roots inside the unit circle that solves lead T^2 + now T + lag = 0, if there is just one."""
+    n = len(now)
+    if not np.isfinite(lag + now + lead).all():
+        return None
+    (lag, now, lead), units = balanced(lag, now, lead)
+    try:
+        *_, top, bottom, _, basis = ordqz(*pencil(lag, now, lead), sort="iuc")
+        transition = np.linalg.solve(basis[:n, :n].T, basis[n:, :n].T).T
+    except ValueError:  # the pencil, or the basis, is singular
+        return None
+    top, bottom = np.abs(top), np.abs(bottom)
+    split = (top[:n] < (1 - UNIT_CIRCLE) * bottom[:n]).all() and (top[n:] > (1 + UNIT_CIRCLE) * bottom[n:]).all()
+    if not (split and (top + bottom).min() > SINGULAR and np.abs(transition).max() < 1 / SINGULAR):
+        return None
+    return transition * units[:, None] / units

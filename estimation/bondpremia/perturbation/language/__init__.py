@@ -1,0 +1,1 @@
+"""How a model is written down, and how its expressions are evaluated."""

@@ -1,0 +1,179 @@
+"""A model: equations written once, checked for mistakes, and kept as expressions from which everything else derives."""
+
+import copy
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from numbers import Real
+from typing import Any, Self
+
+import sympy
+
+from bondpremia.errors import InputError, unknown_name
+from bondpremia.parameters import Parameter, Prior, by_name, resolve
+from bondpremia.perturbation.language import declarations as checked
+from bondpremia.perturbation.language.symbols import Equation, Expression, Parameters, Period, Shocks, parse, symbol
+
+Named = Mapping[str, Expression]
+Equations = Callable[[Period, Period, Period, Shocks, Parameters], Sequence[Equation]]
+
+
+class Model:
+    """A quarterly rational-expectations model, E_t f(before, now, ahead, shock; p) = 0.
+
+    equations(before, now, ahead, shock, p): one `Equation` for each variable.
+    steady_state(p): every variable's steady state in closed form. Or give `steady_state_guess`, numbers from which
+        it is solved.
+    discount(now, ahead, p): the stochastic discount factor that prices zero-coupon bonds.
+    reported(before, now, p): what results are given for; by default the variables themselves.
+    observables(before, now, p): what the data measure, as fractions (data in percent are divided by 100).
+    measurement_error: by observable, the standard deviation in percent, or the name of a parameter that holds it.
+    maturities: n, in quarters, for which `yield_n` and `term_premium_n` are reported too.
+    policy_shock: the shock that stands for a monetary policy surprise.
+    cures: by variable, what to do when an explosive root loads on it; under "indeterminate", what to do then.
+    """
+
+    def __init__(
+        self,
+        *,
+        name: str,
+        variables: Sequence[str],
+        shocks: Sequence[str],
+        parameters: Sequence[Parameter],
+        equations: Equations,
+        steady_state: Callable[[Parameters], Named] | None = None,
+        steady_state_guess: Mapping[str, float] | None = None,
+        discount: Callable[[Period, Period, Parameters], Expression] | None = None,
+        reported: Callable[[Period, Period, Parameters], Named] | None = None,
+        observables: Callable[[Period, Period, Parameters], Named] | None = None,
+        measurement_error: Mapping[str, float | str] | None = None,
+        maturities: Sequence[int] = (),
+        policy_shock: str | None = None,
+        cures: Mapping[str, str] | None = None,
+    ) -> None:
+        self.name = str(name)
+        self.variables = checked.names("variable", variables)
+        self.shocks = checked.names("shock", shocks)
+        self.parameters = checked.parameters(parameters)
+        self.maturities = checked.maturities(maturities)
+        self.policy_shock = policy_shock
+        self.cures = dict(cures or {})
+        if policy_shock is not None and policy_shock not in self.shocks:
+            raise unknown_name("shock", policy_shock, self.shocks)
+        if (steady_state is None) == (steady_state_guess is None):
+            raise InputError("A model needs either steady_state (a closed form) or steady_state_guess, and not both.")
+        if self.maturities and discount is None:
+            raise InputError("A model that reports maturities needs a discount factor. Give it `discount`.")
+
+        call = checked.Caller(self.variables, self.shocks, self.parameters)
+        self.equations = checked.equations(call("equations", equations), self.variables, self.shocks)
+        self.closed_form = steady_state is not None
+        at_rest = call("steady_state", steady_state) if self.closed_form else steady_state_guess
+        self.steady_state = checked.steady_state(at_rest, self.variables, self.closed_form)
+        self.discount = (
+            None if discount is None else checked.expression("The discount factor", call("discount", discount))
+        )
+        itself = {name: symbol("now", name) for name in self.variables}
+        self.reported = itself if reported is None else checked.named("reported", call("reported", reported))
+        self.observables = {} if observables is None else checked.named("observables", call("observables", observables))
+        self.measurement_error = self._errors(measurement_error or {})
+        for taken in (f"{kind}_{n}" for n in self.maturities for kind in ("yield", "term_premium")):
+            if taken in self.reported:
+                raise InputError(f"'{taken}' is reported twice, since `maturities` adds it too. Rename your own.")
+        self.derived: dict[Any, Any] = {}  # what solvers derive from the equations, once
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name!r}: {len(self.variables)} variables, {len(self.shocks)} shocks>"
+
+    @property
+    def defaults(self) -> dict[str, float]:
+        return resolve(self.parameters)
+
+    @property
+    def priors(self) -> dict[str, Prior]:
+        """The estimated parameters, in order, and their priors."""
+        return {q.name: q.prior for q in self.parameters if q.prior is not None}
+
+    def configure(
+        self,
+        *,
+        fixed: Mapping[str, float] | None = None,
+        priors: Mapping[str, Prior] | None = None,
+        measurement_error: Mapping[str, float | str] | None = None,
+    ) -> Self:
+        """The same equations with some parameters fixed at a value, other priors, or other measurement errors."""
+        held, beliefs = by_name(self.parameters, fixed or {}), by_name(self.parameters, priors or {})
+        if both := sorted(held.keys() & beliefs.keys()):
+            raise InputError(f"Parameter '{both[0]}' is both fixed and given a prior. Keep one of the two.")
+        values = resolve(self.parameters, held)
+        changed = copy.copy(self)
+        changed.parameters = tuple(
+            replace(q, default=values[q.name], prior=None if q.name in held else beliefs.get(q.name, q.prior))
+            for q in self.parameters
+        )
+        if measurement_error:
+            changed.measurement_error = self.measurement_error | self._errors(measurement_error)
+            changed.derived = {}
+        return changed
+
+    def revise(
+        self,
+        *,
+        name: str,
+        equations: Equations,
+        variables: Sequence[str] = (),
+        shocks: Sequence[str] = (),
+        parameters: Sequence[Parameter] = (),
+        steady_state: Callable[[Parameters], Named] | None = None,
+        observables: Callable[[Period, Period, Parameters], Named] | None = None,
+    ) -> "Model":
+        """A variant of this model. Each equation, parameter and steady-state value replaces its namesake or is added.
+
+        `variables` and `shocks` are the new ones. `observables`, if given, take the place of all the old ones.
+        """
+        all_variables = self.variables + (checked.names("variable", variables) if variables else ())
+        all_shocks = self.shocks + (checked.names("shock", shocks) if shocks else ())
+        all_parameters = tuple({q.name: q for q in self.parameters + checked.parameters(parameters)}.values())
+        call = checked.Caller(all_variables, all_shocks, all_parameters)
+        merged = checked.merged(self.equations, call("equations", equations), may_add=bool(variables))
+        changed = {} if steady_state is None else checked.named("steady_state", call("steady_state", steady_state))
+        at_rest = self.steady_state | changed
+        variant = Model(
+            name=name,
+            variables=all_variables,
+            shocks=all_shocks,
+            parameters=all_parameters,
+            equations=lambda *_: merged,
+            steady_state=(lambda _: at_rest) if self.closed_form else None,
+            steady_state_guess=None if self.closed_form else at_rest,
+            discount=None if self.discount is None else lambda *_: self.discount,
+            reported=lambda *_: {new: symbol("now", new) for new in variables} | self.reported,
+            observables=observables or (lambda *_: self.observables),
+            maturities=self.maturities,
+            policy_shock=self.policy_shock,
+            cures=self.cures,
+        )
+        variant.measurement_error = {k: v for k, v in self.measurement_error.items() if k in variant.observables}
+        return variant
+
+    def dated(self, role: str, expressions: Iterable[Expression] = ()) -> list[str]:
+        """The variables that appear in `role` (before, ahead) in the equations or in further `expressions`."""
+        sides = [side for equation in self.equations for side in (equation.left, equation.right)]
+        present = {parse(atom) for expression in (*sides, *expressions) for atom in expression.free_symbols}
+        return [name for name in self.variables if (role, name) in present]
+
+    def _errors(self, given: Mapping[str, float | str]) -> dict[str, Expression]:
+        if not isinstance(given, Mapping):
+            raise InputError(f"`measurement_error` is {given!r}. Give a dict of observable -> standard deviation.")
+        errors = {}
+        for name, size in given.items():
+            if name not in self.observables:
+                raise unknown_name("observable", name, self.observables)
+            if isinstance(size, str):
+                errors[name] = symbol("p", *by_name(self.parameters, {size: None})) / 100
+            elif isinstance(size, Real) and not isinstance(size, bool) and 0 <= float(size) < float("inf"):
+                errors[name] = sympy.Float(size) / 100 if size else sympy.S.Zero
+            else:
+                raise InputError(
+                    f"The measurement error of '{name}' is {size}. Give a standard deviation of 0 or more."
+                )
+        return errors

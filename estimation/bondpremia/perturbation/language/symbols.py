@@ -1,0 +1,95 @@
+"""The language that models are written in: dated variables, parameters, shocks and equations, as SymPy expressions."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import sympy
+
+from bondpremia.errors import InputError, unknown_name
+from bondpremia.perturbation.language.arithmetic import Term
+
+type Expression = Any  # a Term or a number while a model is written; a SymPy expression in the finished model
+Role = Literal["before", "now", "ahead", "steady", "shock", "p"]
+DATED: tuple[Role, ...] = ("before", "now", "ahead")
+
+
+def symbol(role: Role, name: str) -> sympy.Symbol:
+    return sympy.Symbol(f"{role}.{name}")
+
+
+def parse(atom: sympy.Symbol) -> tuple[str, str]:
+    """The role and the name of a symbol."""
+    role, _, name = atom.name.partition(".")
+    return role, name
+
+
+class _Namespace:
+    """`elsewhere` says how to write the names that the model declares as something else."""
+
+    def __init__(self, role: Role, kind: str, names: Sequence[str], elsewhere: Mapping[str, str] | None) -> None:
+        self._role, self._kind, self._elsewhere = role, kind, elsewhere or {}
+        self._symbols = {name: symbol(role, name) for name in names}
+
+    def __getitem__(self, name: str) -> Expression:
+        if name in self._symbols:
+            return Term(self._symbols[name])
+        if name in self._elsewhere:
+            raise InputError(f"Unknown {self._kind} '{name}'. Write {self._elsewhere[name]}, not {self._role}.{name}.")
+        raise InputError(f"{unknown_name(self._kind, name, self._symbols)} If it is new, add it to `{self._kind}s`.")
+
+    def __getattr__(self, name: str) -> Expression:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return self[name]
+
+
+class Period(_Namespace):
+    """The variables at one date: `now.output`, or `now["output"]`."""
+
+    def __init__(self, role: Role, names: Sequence[str], elsewhere: Mapping[str, str] | None = None) -> None:
+        super().__init__(role, "variable", names, elsewhere)
+
+
+class Parameters(_Namespace):
+    """The parameters: `p.habit`."""
+
+    def __init__(self, names: Sequence[str], elsewhere: Mapping[str, str] | None = None) -> None:
+        super().__init__("p", "parameter", names, elsewhere)
+
+
+class Shocks(_Namespace):
+    """This period's innovations, independent and standard normal: `shock.technology`."""
+
+    def __init__(self, names: Sequence[str], elsewhere: Mapping[str, str] | None = None) -> None:
+        super().__init__("shock", "shock", names, elsewhere)
+
+
+@dataclass(frozen=True)
+class Equation:
+    """`left = right`. One that holds next period's variables is under expectation as a whole."""
+
+    name: str
+    left: Expression
+    right: Expression
+
+
+def exp(x: Expression) -> Expression:
+    return _like(x, sympy.exp(sympy.sympify(x, strict=True)))
+
+
+def log(x: Expression) -> Expression:
+    return _like(x, sympy.log(sympy.sympify(x, strict=True)))
+
+
+def steady(x: Expression) -> Expression:
+    """The value of an expression in the deterministic steady state."""
+    expression = sympy.sympify(x, strict=True)
+    roles = {atom: parse(atom) for atom in expression.free_symbols}
+    at_rest = {atom: symbol("steady", name) for atom, (role, name) in roles.items() if role in DATED}
+    absent = {atom: sympy.S.Zero for atom, (role, _) in roles.items() if role == "shock"}
+    return _like(x, expression.xreplace(at_rest | absent))
+
+
+def _like(given: Expression, result: sympy.Expr) -> Expression:
+    return result if isinstance(given, sympy.Basic) else Term(result)

@@ -1,0 +1,1 @@
+"""What a solution gives: moments, paths and bond prices."""

@@ -1,0 +1,195 @@
+"""Named variables as functions of the state: their moments, responses and simulated paths."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from bondpremia.errors import InputError, SolutionError, unknown_name
+from bondpremia.perturbation.higher_order.taylor import Taylor
+from bondpremia.perturbation.results.simulation import Simulator
+
+MAX_PERIODS = 100_000_000  # simulated, where only summaries are kept
+MAX_HORIZON = 10_000
+_FREQUENCIES = 256
+
+
+@dataclass(frozen=True)
+class Process:
+    names: tuple[str, ...]
+    rules: Taylor
+    states: Taylor
+    shocks: tuple[str, ...]
+
+    def select(self, names: Sequence[str] | None) -> Self:
+        if names is None:
+            return self
+        for name in names:
+            if name not in self.names:
+                raise unknown_name("reported variable", name, self.names)
+        return type(self)(tuple(names), self.rules[[self.names.index(n) for n in names]], self.states, self.shocks)
+
+    def steady_state(self) -> pd.Series:
+        return self._series(self.rules.level)
+
+    def risk_correction(self) -> pd.Series:
+        """The constant that future risk adds to each variable at the deterministic steady state."""
+        return self._series(self.rules.s if self.rules.order > 1 else np.zeros(len(self.names)))
+
+    def mean(self) -> pd.Series:
+        """The ergodic mean, in closed form. Third order adds nothing to it, since shocks are symmetric."""
+        if self.rules.order == 1:
+            return self.steady_state()
+        on_states = self.rules.z[:, : len(self.states)] @ self.mean_state()
+        return self._series(self.rules.level + on_states + self._drift(self.rules))
+
+    def mean_state(self) -> np.ndarray:
+        """The mean of the second-order part of the states."""
+        return np.linalg.solve(np.eye(len(self.states)) - self._transition, self._drift(self.states))
+
+    def covariance(self, hp: float | None = None) -> pd.DataFrame:
+        """At first order; of the cycles that a Hodrick-Prescott filter with smoothing `hp` leaves, if it is given."""
+        if hp is None:
+            return self._frame(self.rules.z @ self._variance @ self.rules.z.T, self.names)
+        response = self._filtered_response(hp)
+        return self._frame(np.einsum("fis,fjs->ij", response, response.conj()).real, self.names)
+
+    def sd(self, hp: float | None = None) -> pd.Series:
+        if hp is None:
+            return self._series(self._sd(self.rules.z))
+        return self._series(np.sqrt((np.abs(self._filtered_response(hp)) ** 2).sum(axis=(0, 2))))
+
+    def risk_sd(self) -> pd.Series:
+        """The standard deviation of the third-order risk term: all the movement that a premium has, in closed form."""
+        if self.rules.order < 3:
+            return self._series(np.zeros(len(self.names)))
+        return self._series(self._sd(self.rules.zs))
+
+    def variance_by_shock(self, hp: float | None = None, horizon: int | None = None) -> pd.DataFrame:
+        """First-order variance (variables x shocks): unconditional, HP-filtered, or of forecasts `horizon` ahead."""
+        if hp is not None and horizon is not None:
+            raise InputError("A variance is either HP-filtered or of a forecast error. Give hp or horizon, not both.")
+        if hp is not None:
+            parts = (np.abs(self._filtered_response(hp)) ** 2).sum(axis=0)
+        elif horizon is not None:
+            parts = (self._responses(horizon) ** 2).sum(axis=0)
+        else:
+            each = (self._variance_from(np.diag(only)) for only in np.eye(len(self.shocks)))
+            parts = np.column_stack([((self.rules.z @ v) * self.rules.z).sum(axis=1) for v in each])
+        return self._frame(parts, self.shocks)
+
+    def impulse_response(self, shock: str, periods: int = 40) -> pd.DataFrame:
+        """The first-order response to one standard deviation; period 0 is the impact."""
+        if shock not in self.shocks:
+            raise unknown_name("shock", shock, self.shocks)
+        paths = self._responses(periods)[:, :, self.shocks.index(shock)]
+        return pd.DataFrame(paths, columns=list(self.names)).rename_axis("period")
+
+    def simulator(self) -> Simulator:
+        return Simulator(self.states, self.rules)
+
+    def simulate(self, shocks: pd.DataFrame | np.ndarray) -> pd.DataFrame:
+        """Pruned paths from the deterministic steady state. `shocks` has a column of standard normal draws a shock."""
+        with np.errstate(all="ignore"):
+            paths = self.simulator().run(self._draws(shocks))
+        if not np.isfinite(paths).all():
+            raise SolutionError("The simulation overflowed. Shocks are in standard deviations: check their scale.")
+        index = shocks.index if isinstance(shocks, pd.DataFrame) else None
+        return pd.DataFrame(paths, index=index, columns=list(self.names))
+
+    def simulated_moments(self, periods: int, seed: int, burn_in: int = 1000) -> pd.DataFrame:
+        """`mean` and `sd` along one pruned path, in constant memory."""
+        if not (2 <= periods <= MAX_PERIODS and 0 <= burn_in <= 1_000_000):
+            raise InputError(f"Simulate from 2 to {MAX_PERIODS:,} periods, after a burn-in of at most a million.")
+        generator, simulator, centre = np.random.default_rng(seed), self.simulator(), self.mean().to_numpy()
+        simulator.run(generator.standard_normal((burn_in, len(self.shocks))))
+        sums = np.zeros((2, len(self.names)))
+        for start in range(0, periods, 20_000):
+            paths = simulator.run(generator.standard_normal((min(20_000, periods - start), len(self.shocks)))) - centre
+            sums += paths.sum(axis=0), (paths**2).sum(axis=0)
+        offset, square = sums / periods
+        return self._frame(
+            np.column_stack([centre + offset, np.sqrt(np.maximum(square - offset**2, 0))]), ("mean", "sd")
+        )
+
+    def _draws(self, shocks: pd.DataFrame | np.ndarray) -> np.ndarray:
+        needed = ", ".join(self.shocks)
+        if isinstance(shocks, pd.DataFrame):
+            if missing := [name for name in self.shocks if name not in shocks.columns]:
+                raise InputError(f"The shocks have no column {', '.join(missing)}. Give one for each of: {needed}.")
+            shocks = shocks[list(self.shocks)]
+        try:
+            draws = np.asarray(shocks, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError("The shocks hold text. Give numbers only.") from None
+        if draws.ndim != 2 or draws.shape[1] != len(self.shocks):
+            raise InputError(f"The shocks have shape {draws.shape}. Give one row a period, with columns {needed}.")
+        if not np.isfinite(draws).all():
+            row, column = np.argwhere(~np.isfinite(draws))[0]
+            raise InputError(f"Shock '{self.shocks[column]}' is missing in period {row + 1}. Write 0 for no shock.")
+        return draws
+
+    @property
+    def _transition(self) -> np.ndarray:
+        return self.states.z[:, : len(self.states)]
+
+    @cached_property
+    def _variance(self) -> np.ndarray:
+        return self._variance_from(np.eye(len(self.shocks)))
+
+    def _variance_from(self, shock_variance: np.ndarray) -> np.ndarray:
+        """The first-order covariance of z."""
+        n_x = len(self.states)
+        loading, power = self.states.z[:, n_x:], self._transition
+        total = loading @ shock_variance @ loading.T
+        while np.abs(power).sum() > 1e-8:  # doubling; the transition is stable
+            total, power = total + power @ total @ power.T, power @ power
+        variance = np.zeros((self.rules.n_z, self.rules.n_z))
+        variance[:n_x, :n_x], variance[n_x:, n_x:] = total, shock_variance
+        return variance
+
+    def _sd(self, loadings: np.ndarray) -> np.ndarray:
+        return np.sqrt(np.maximum(((loadings @ self._variance) * loadings).sum(axis=1), 0))
+
+    def _drift(self, rules: Taylor) -> np.ndarray:
+        return rules.s + np.einsum("rij,ij->r", rules.zz, self._variance)
+
+    def _responses(self, periods: int) -> np.ndarray:
+        """(periods, variables, shocks)"""
+        if not 1 <= periods <= MAX_HORIZON:
+            raise InputError(f"A horizon of {periods} periods is out of range. Choose one from 1 to {MAX_HORIZON:,}.")
+        n_x = len(self.states)
+        state, responses = self.states.z[:, n_x:], [self.rules.z[:, n_x:]]
+        for _ in range(periods - 1):
+            responses.append(self.rules.z[:, :n_x] @ state)
+            state = self._transition @ state
+        return np.array(responses)
+
+    def _filtered_response(self, hp: float) -> np.ndarray:
+        """The filtered frequency response (frequencies, variables, shocks), whose squares sum to variances."""
+        if not 0 < hp <= 1e6:
+            raise InputError(
+                f"The HP filter's smoothing is {hp}. Choose one above 0 and up to a million, such as 1600."
+            )
+        n_x = len(self.states)
+        frequency = (np.arange(_FREQUENCIES) + 0.5) * np.pi / _FREQUENCIES
+        penalty = 4 * hp * (1 - np.cos(frequency)) ** 2
+        lead = np.exp(1j * frequency)[:, None, None] * np.eye(n_x)
+        lagged = np.linalg.solve(lead - self._transition, self.states.z[None, :, n_x:])
+        response = self.rules.z[:, :n_x] @ lagged + self.rules.z[:, n_x:]
+        return response * (penalty / (1 + penalty) / np.sqrt(_FREQUENCIES))[:, None, None]
+
+    def _series(self, values: np.ndarray) -> pd.Series:
+        return pd.Series(values, index=_labels(self.names).view())
+
+    def _frame(self, values: np.ndarray, columns: Sequence[str]) -> pd.DataFrame:
+        return pd.DataFrame(values, index=_labels(self.names).view(), columns=_labels(tuple(columns)).view())
+
+
+@lru_cache(maxsize=64)
+def _labels(names: tuple[str, ...]) -> pd.Index:
+    """Building an index costs more than most moments. Hand out views: an index's name can be changed in place."""
+    return pd.Index(list(names))

@@ -1,0 +1,70 @@
+"""Which moments the stage `checks` compares between the data and the model's artificial samples."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from bondpremia.inference.checks.predictive import (
+    Generate,
+    Moment,
+    observable_sample,
+    predictive_summary,
+    replicated_moments,
+    reported_sample,
+    sample_moments,
+)
+from bondpremia.models.fiscal.moments import CYCLES, HP, RATES
+from bondpremia.models.fiscal.published import MOMENTS
+from bondpremia_pipeline.engine.job import Job
+from bondpremia_pipeline.store.estimate import Estimate
+from bondpremia_pipeline.store.processed import load_moment_series
+
+type Draws = Mapping[str, pd.DataFrame]  # `prior` and `posterior`
+
+_TABLE_3 = (
+    *(Moment("sd", name, HP) for name in CYCLES),
+    *(Moment("correlation", name, HP, "output") for name in CYCLES[1:]),
+    *(Moment(kind, name) for kind in ("mean", "sd") for name in RATES),
+)
+_QUOTED = ("premium", "excess_return")  # no series measures these, so the data's moments are the paper's
+
+
+def check_observables(job: Job, estimate: Estimate, draws: Draws) -> pd.DataFrame:
+    """Moments of HP cycles, which are the same whether or not a mean or a linear trend was taken out of the data."""
+    data = estimate.observables[list(estimate.likelihood.observed)]
+    moments = (*(Moment("sd", name, HP) for name in data), *(Moment("autocorrelation", name, HP) for name in data))
+    actual = sample_moments(data.to_numpy(), list(data.columns), moments)
+    return _compare(job, partial(observable_sample, estimate.likelihood), draws, data.notna(), moments, actual)
+
+
+def check_table_3(job: Job, estimate: Estimate, draws: Draws) -> pd.DataFrame:
+    """Quarters that the estimate leaves out altogether are left out here too."""
+    names, used = [*CYCLES, *RATES], estimate.observables.notna().any(axis=1)
+    data = load_moment_series(job.root).reindex(index=used.index, columns=names).where(used, axis=0)
+    measured = sample_moments(data.to_numpy(), names, _TABLE_3)
+    actual = [
+        MOMENTS[m.kind, m.series][0] if m.series in _QUOTED else x for m, x in zip(_TABLE_3, measured, strict=True)
+    ]
+    observed = data.notna().assign(**dict.fromkeys(_QUOTED, used))
+    percent = np.array([100 if moment.kind == "sd" and moment.hp else 1 for moment in _TABLE_3])
+    return _compare(job, partial(reported_sample, estimate.model), draws, observed, _TABLE_3, np.array(actual), percent)
+
+
+def _compare(
+    job: Job,
+    generate: Generate,
+    draws: Draws,
+    observed: pd.DataFrame,
+    moments: tuple[Moment, ...],
+    actual: np.ndarray,
+    scale: np.ndarray | float = 1,
+) -> pd.DataFrame:
+    """`scale` takes the model's moments to the data's units."""
+    table = pd.DataFrame({"data": actual})
+    for name, points in draws.items():
+        replicated = scale * replicated_moments(generate, points, observed, moments, job.settings.seed, job.executor)
+        table = table.join(predictive_summary(replicated, actual).add_prefix(f"{name}_"))
+    labels = [(f"hp_{moment.kind}" if moment.hp else moment.kind, moment.series) for moment in moments]
+    return table.set_axis(pd.MultiIndex.from_tuples(labels, names=["moment", "series"]))

@@ -1,0 +1,60 @@
+"""Stage `recovery`: simulate data at known parameters, estimate as on the real data, and compare."""
+
+import logging
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from bondpremia.errors import SolutionError
+from bondpremia.inference.checks.approximation import ergodic_means
+from bondpremia.inference.checks.recovery import Recovery, against_truth, recover, recover_at_length
+from bondpremia.inference.priors import JointPrior
+from bondpremia.inference.samplers.convergence import convergence, thinned_draws
+from bondpremia_pipeline.analyses.diagnostics.further_estimates import sample_again, typical_point, unconverged
+from bondpremia_pipeline.engine.job import Job
+from bondpremia_pipeline.store.estimate import load_estimate
+from bondpremia_pipeline.store.files import write_frame, write_json
+
+log = logging.getLogger(__name__)
+
+FOLDER = "data/results/recovery"
+
+
+def run(job: Job) -> None:
+    estimate = load_estimate(job)
+    truth, point = typical_point(estimate)
+    try:
+        sample, starts = partial(sample_again, job, "recovery"), len(estimate.search.starts)
+        found = recover(estimate.likelihood, truth, job.settings.seed, sample, starts)
+    except SolutionError as error:
+        log.warning(reason := f"The model could not be estimated on its own artificial data. {error}")
+        write_json(job.output(f"{FOLDER}/summary.json"), {"skipped": reason})
+        return
+    prior = JointPrior(estimate.model.priors)
+    table = found.table().assign(prior_z=(prior.mean - found.truth) / prior.sd)
+    summary: dict[str, Any] = {
+        "point": point,
+        "no_long_sample": None,
+        "quarters": len(estimate.observables),
+        "starts": len(found.mode.starts),
+        "starts_agreeing": found.mode.starts_agreeing,
+        "unconverged": unconverged("on artificial data", convergence(found.trace)),
+        "premium_bp": _premium(job, found) if "premium" in estimate.model.reported else None,
+    }
+    summary["long_quarters"] = quarters = max(job.settings.diagnostics.long_quarters, len(estimate.observables))
+    try:
+        write_frame(job.output(f"{FOLDER}/long_sample.csv"), recover_at_length(found, quarters, job.settings.seed))
+    except SolutionError as error:
+        summary["no_long_sample"] = f"There is no estimate on the long artificial sample. {error}"
+        log.warning(summary["no_long_sample"])
+    write_json(job.output(f"{FOLDER}/summary.json"), summary)
+    write_frame(job.output(f"{FOLDER}/parameters.csv"), table)
+    log.info("The 90%% intervals hold %d of %d true values.", table["covered"].sum(), len(table))
+
+
+def _premium(job: Job, found: Recovery) -> pd.Series | None:
+    model, draws = found.likelihood.model, thinned_draws(found.trace, job.settings.diagnostics.draws)
+    truth = 100 * ergodic_means(model, found.truth.to_frame().T).mean.loc[0, ["premium"]]
+    row = against_truth(100 * ergodic_means(model, draws, job.executor).mean[["premium"]], truth).loc["premium"]
+    return None if row.isna().any() else row

@@ -1,0 +1,39 @@
+"""What the two sampling stages share."""
+
+import logging
+import time
+from collections.abc import Callable
+
+import xarray as xr
+
+from bondpremia.inference.samplers.convergence import convergence
+from bondpremia_pipeline.engine.job import Job
+from bondpremia_pipeline.engine.messages import progress_bar
+from bondpremia_pipeline.store.checkpoints import CheckpointFolder
+from bondpremia_pipeline.store.estimate import POSTERIOR, load_estimate
+from bondpremia_pipeline.store.files import file_hash
+from bondpremia_pipeline.store.posterior import write_posterior
+from bondpremia_pipeline.store.processed import OBSERVABLES
+
+log = logging.getLogger(__name__)
+
+
+def sample_and_store(job: Job, sampler: str, sample: Callable[..., xr.DataTree]) -> None:
+    estimate, options, seed = load_estimate(job), getattr(job.settings, sampler).model_dump(), job.settings.seed
+    checkpoints, began = CheckpointFolder(job.root), time.perf_counter()
+    with progress_bar(sampler, options["chains"] * (options["tune"] + options["draws"])) as advance:
+        shared = {"seed": seed, "executor": job.executor, "checkpoints": checkpoints, "progress": advance}
+        trace = sample(estimate.likelihood, estimate.search, **options, **shared)
+    trace.attrs["wall_seconds"] = time.perf_counter() - began
+    if checkpoints.reused:
+        log.info("Resumed from %d checkpoints.", checkpoints.reused)
+    checkpoints.trim()
+
+    diagnosis = convergence(trace)
+    trace["convergence"] = xr.Dataset.from_dataframe(diagnosis.table)
+    settings = {name: value for name, value in estimate.choices.items() if name != "notes"}
+    path = job.output(POSTERIOR.format(sampler=sampler))
+    write_posterior(path, trace, file_hash(job.root / OBSERVABLES), settings | {sampler: options, "seed": seed})
+    log.info("Largest R-hat %.3f, least effective sample size %.0f.", diagnosis.max_rhat, diagnosis.min_ess)
+    if diagnosis.problems:
+        log.warning(f"Not converged: {'; '.join(diagnosis.problems)}. Raise {sampler}.draws, or use a longer profile.")

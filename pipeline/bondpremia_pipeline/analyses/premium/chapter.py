@@ -1,0 +1,131 @@
+"""The bond premium's posterior density, and the mean yield curve."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.stats import gaussian_kde
+
+from bondpremia.models.fiscal.published import DATA_PREMIUM_BP, PREMIUM_BP
+from bondpremia_pipeline.analyses.premium.stage import FOLDER
+from bondpremia_pipeline.engine.job import Job
+from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
+from bondpremia_pipeline.report.style import BLACK, BLUE, VERMILION, panels, zero_line
+from bondpremia_pipeline.store.estimate import load_estimate
+from bondpremia_pipeline.store.files import read_frame, read_json
+
+TITLE = "The bond premium"
+_MATURITIES = (1, 4, 8, 20, 40, 60, 80, 120, 200, 400)  # quarters, for the table
+
+
+def chapter(job: Job) -> Chapter:
+    estimate, summary = load_estimate(job), read_json(job.root / FOLDER / "summary.json")
+    if "skipped" in summary:
+        return Chapter(TITLE, [Text(summary["skipped"])], [summary["skipped"]])
+    draws, curve = read_frame(job.root / FOLDER / "draws.csv"), read_frame(job.root / FOLDER / "curve.csv")
+    marks = {"paper's model": PREMIUM_BP, "data": DATA_PREMIUM_BP} if estimate.is_fiscal else {}
+    premium, volatility = summary["premium_bp"], summary["volatility_bp"]
+    finding = (
+        f"The mean premium is {premium['mean']:.1f} basis points a year (90% interval {premium['q05']:.1f} to "
+        f"{premium['q95']:.1f}), and it moves with a standard deviation of {volatility['mean']:.1f}."
+    )
+    if marks:
+        finding += (
+            f" The paper's model has {PREMIUM_BP:.0f} and the data {DATA_PREMIUM_BP:.0f}; "
+            f"{(draws['mean_bp'] >= PREMIUM_BP).sum() or 'none'} of our {len(draws):,} draws reach the paper's figure."
+        )
+    if estimate.is_fiscal:
+        subject = "the yield on the government's long bond less the yield that a risk-neutral investor would ask"
+    else:
+        subject = (
+            "the model's variable `premium`" if "premium" in estimate.model.reported else "the ten-year term premium"
+        )
+    untrusted = (
+        f"In {summary['untrusted_draws']} of {summary['draws']:,} draws, risk moves the mean of some variable more "
+        "than a standard deviation from its steady state, where the approximation is not to be trusted. They are kept."
+    )
+    is_serious = summary["untrusted_draws"] > 0.05 * summary["draws"]
+    blocks: list[Block] = [
+        Text(finding),
+        Text(
+            f"The premium is {subject}. The model is solved to third order at each of {summary['draws']:,} posterior "
+            "draws. The premium is zero at first order, constant at second, and moves at third; its mean and its "
+            "standard deviation are both closed forms of the pruned solution."
+        ),
+        *([(Caution if is_serious else Text)(untrusted)] if summary["untrusted_draws"] else []),
+        _density(draws, summary, marks),
+        _summary(summary),
+        _curve(curve),
+        _curve_table(curve),
+    ]
+    metrics = {"premium_bp": premium, "premium_volatility_bp": volatility, "premium_draws": summary["draws"]}
+    return Chapter(TITLE, blocks, [finding], metrics, alerts=[untrusted] if is_serious else [])
+
+
+def _density(draws: pd.DataFrame, summary: dict[str, Any], marks: dict[str, float]) -> Figure:
+    figure, (level, volatility) = panels(1, 2, height=3.0, width_ratios=[2, 1])
+    for axes, values, band in (
+        (level, draws["mean_bp"], summary["premium_bp"]),
+        (volatility, draws["sd_bp"], summary["volatility_bp"]),
+    ):
+        if values.std() > 1e-9:
+            low, high = values.quantile([0.001, 0.999])
+            grid = np.linspace(low - 0.15 * (high - low), high + 0.1 * (high - low), 300)
+            grid = grid[grid >= 0] if axes is volatility else grid
+            density = gaussian_kde(values)(grid)
+            axes.plot(grid, density, color=BLUE)
+            inside = (band["q05"] <= grid) & (grid <= band["q95"])
+            axes.fill_between(grid, density, where=inside, color=BLUE, alpha=0.25, linewidth=0)
+        axes.axvline(band["mean"], color=BLUE, linewidth=1)
+        axes.set(xlabel="basis points a year", ylim=(0, 1.12 * axes.get_ylim()[1]))
+    labelled = [("ours", summary["premium_bp"]["mean"]), *marks.items()]
+    for (label, value), colour, style in zip(labelled, (BLUE, VERMILION, BLACK), ("-", "--", ":"), strict=False):
+        level.axvline(value, color=colour, linestyle=style, linewidth=1.2)
+        place = {"xycoords": ("data", "axes fraction"), "xytext": (4, -2), "textcoords": "offset points", "va": "top"}
+        level.annotate(f"{label}\n{value:.3g}", (value, 1), color=colour, **place)
+    if marks:
+        level.set_xlim(min(0, level.get_xlim()[0]), max(level.get_xlim()[1], 1.15 * DATA_PREMIUM_BP))
+    level.set(title="Mean premium", ylabel="density, per basis point")
+    volatility.set_title("Its standard deviation")
+    reading = "Each curve is a density over posterior draws, with its mean as a solid line and its 90% interval shaded."
+    credit = " The data's figure is from Rudebusch and Swanson (2008), as the paper quotes it." if marks else ""
+    return Figure("premium_density", "The posterior of the bond premium", figure, reading + credit)
+
+
+def _summary(summary: dict[str, Any]) -> Table:
+    labels = {"mode": "at the mode", "mean": "posterior mean", "q05": "5%", "median": "median", "q95": "95%"}
+    rows = {"mean": summary["premium_bp"], "standard deviation": summary["volatility_bp"]}
+    frame = pd.DataFrame(rows).T[list(labels)].rename(columns=labels).rename_axis("premium")
+    return Table("premium", "The premium, in basis points a year", frame, number_format=".1f")
+
+
+def _curve(curve: pd.DataFrame) -> Figure:
+    figure, axes = panels(1, 2, height=2.9)
+    kinds = (
+        ("yield", "Mean yield", "percent a year", 1),
+        ("term_premium", "Mean term premium", "basis points a year", 100),
+    )
+    for panel, (kind, title, unit, scale) in zip(axes, kinds, strict=True):
+        low, mean, high = (scale * curve[f"{kind}_{name}"] for name in ("q05", "mean", "q95"))
+        panel.fill_between(curve.index / 4, low, high, color=BLUE, alpha=0.25, linewidth=0)
+        panel.plot(curve.index / 4, mean, color=BLUE)
+        panel.set(title=title, xlabel="maturity, years", ylabel=unit)
+    zero_line(axes[1])
+    reading = (
+        "Lines are posterior means for zero-coupon bonds and bands are 90% intervals. The level follows from the "
+        "model's steady state and is not fitted to bond yields, so read the slope."
+    )
+    return Figure("yield_curve", "The mean yield curve", figure, reading)
+
+
+def _curve_table(curve: pd.DataFrame) -> Table:
+    labels = {"mean": "mean", "q05": "5%", "q95": "95%"}
+    columns = {
+        f"{kind.replace('_', ' ')}, {label}": curve[f"{kind}_{name}"]
+        for kind in ("yield", "term_premium")
+        for name, label in labels.items()
+    }
+    frame = pd.DataFrame(columns)[curve.index.isin(_MATURITIES)].rename_axis("quarters")
+    return Table(
+        "yield_curve", "Mean zero-coupon yields and term premia, in percent a year", frame, number_format=".3f"
+    )

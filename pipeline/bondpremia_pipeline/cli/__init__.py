@@ -1,0 +1,67 @@
+"""The `bondpremia` command. Commands import what they need when they run, so that `--help` is quick."""
+
+import atexit
+import errno
+import gc
+import os
+import sys
+
+import typer
+
+from bondpremia.errors import BondpremiaError
+from bondpremia_pipeline.analyses.crunch import command as crunch
+from bondpremia_pipeline.analyses.diagnostics import command as calibrate_sampler
+from bondpremia_pipeline.analyses.habitat import command as habitat
+from bondpremia_pipeline.analyses.ladder import command as ladder
+from bondpremia_pipeline.analyses.regressions import command as regress
+from bondpremia_pipeline.cli import export_dynare, run
+from bondpremia_pipeline.cli import one_point as fiscal
+from bondpremia_pipeline.engine.messages import report_to_stderr
+
+app = typer.Typer(
+    help="Bond premia in estimated macro models: from US data to posterior, regressions and report.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    run.run,
+    fiscal.loglik,
+    fiscal.moments,
+    fiscal.simulate,
+    regress.regress,
+    habitat.habitat,
+    crunch.crunch,
+    ladder.ladder,
+    export_dynare.export_dynare,
+    calibrate_sampler.calibrate_sampler,
+):
+    app.command()(command)
+app.command(hidden=True)(run.stage)
+
+
+def main() -> None:
+    # Matrices here are small: more BLAS threads only slow them down, and would make results depend on the machine.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ[variable] = "1"
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
+    atexit.register(gc.freeze)  # nor are they worth collecting on the way out
+    report_to_stderr()
+    try:
+        app()
+    except BondpremiaError as error:
+        _fail(str(error))
+    except MemoryError:
+        _fail("There is not enough memory. Ask for fewer draws or workers, and run again: earlier results are intact.")
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            _fail("The disk is full. Free some space and run again: earlier results are intact.")
+        if error.filename is None:
+            raise
+        _fail(f"Cannot use {error.filename}: {error.strerror}. Check the path and its permissions.")
+
+
+def _fail(message: str) -> None:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(2)

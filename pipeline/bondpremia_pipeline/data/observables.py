@@ -1,0 +1,178 @@
+"""Stage `observables`: the quarterly series that the model is estimated on, and those of the moments table."""
+
+import logging
+import warnings
+from dataclasses import asdict, replace
+
+import pandas as pd
+
+from bondpremia.errors import BondpremiaWarning, InputError
+from bondpremia_pipeline.data import catalogue, series
+from bondpremia_pipeline.data.embedded import embedded_levels
+from bondpremia_pipeline.engine.job import Job
+from bondpremia_pipeline.reader.checks import is_constant
+from bondpremia_pipeline.reader.tables import FISCAL_OBSERVABLES, read_observables
+from bondpremia_pipeline.settings.data import DEFAULT_SAMPLE
+from bondpremia_pipeline.store import processed
+from bondpremia_pipeline.store.files import write_frame, write_json
+from bondpremia_pipeline.store.snapshot import REFRESH, Snapshot, open_snapshot
+
+log = logging.getLogger(__name__)
+
+MIN_QUARTERS = 8
+_MOMENT_SERIES = (
+    *("output", "consumption", "hours", "spending", "transfers", "debt_ratio", "tax"),
+    *("inflation", "short_rate", "real_rate", "slope"),
+)
+_STOCKS = ("AMBSL", "MVGFD027MNFRBDAL")  # taken at the end of the quarter
+
+
+def run(job: Job) -> None:
+    snapshot = open_snapshot(job.root)
+    settings = job.settings
+    options = series.Options(
+        settings.data.per_capita, settings.data.ratios == "demean", settings.tax_observable == "level"
+    )
+    levels = _levels(snapshot)
+    own = snapshot.own("observables")
+    variants: dict[str, pd.DataFrame] = {}
+    if own:
+        observables, notes = _own(job, snapshot, own)
+        if options.per_capita or options.demeaned_ratios:
+            notes.append("data.per_capita and data.ratios have no effect: your own observables are used as they are.")
+    else:
+        sampled, notes = _sampled_levels(job, snapshot, levels)
+        observables = series.observables(sampled, options)
+        variants = _variants(sampled, options)
+    sample = observables.index
+    if unused := [quarter for quarter in settings.data.missing_quarters if quarter not in sample]:
+        notes.append(f"data.missing_quarters names quarters outside the sample: {', '.join(unused)}.")
+    for note in notes:
+        log.warning(note)
+
+    write_frame(job.output(processed.OBSERVABLES), observables)
+    write_frame(job.output(processed.MOMENT_SERIES), levels.reindex(index=sample, columns=_MOMENT_SERIES))
+    for name, variant in variants.items():
+        write_frame(job.output(f"{processed.VARIANTS}/{name}.csv"), variant)
+    write_json(job.output(f"{processed.VARIANTS}/variants.json"), {"variants": list(variants)})
+    summary = {
+        "source": snapshot.manifest.source,
+        "own_observables": own is not None,
+        "origin": _origin(snapshot, own),
+        "sample": {"start": str(sample[0]), "end": str(sample[-1]), "quarters": len(sample)},
+        "columns": list(observables),
+        "missing_columns": [name for name in observables if observables[name].isna().all()],
+        "options": asdict(options) | {"missing_quarters": settings.data.missing_quarters},
+        "warnings": snapshot.manifest.warnings + notes,
+    }
+    write_json(job.output(processed.OBSERVABLES_SUMMARY), summary)
+    log.info("Observables: %s to %s. %s", sample[0], sample[-1], summary["origin"])
+
+
+def _levels(snapshot: Snapshot) -> pd.DataFrame:
+    """Every series before trends and means are removed, over all quarters; NaN for what the snapshot lacks."""
+    quarterly = {
+        code: series.by_quarter(catalogue.read_listed(name, path), end_of_quarter=code in _STOCKS)
+        for code in catalogue.SERIES
+        if (path := snapshot.path(name := catalogue.fred_file(code)))
+    }
+    quarters = pd.period_range("1700Q1", "2250Q4", freq="Q", name="quarter")
+    levels = series.fred_levels(pd.DataFrame(quarterly, index=quarters).reindex(columns=catalogue.SERIES).astype(float))
+    if path := snapshot.path(catalogue.EMBEDDED):
+        return embedded_levels(path).reindex_like(levels)
+    return levels
+
+
+def _sampled_levels(job: Job, snapshot: Snapshot, levels: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    per_capita = job.settings.data.per_capita
+    needed = [*FISCAL_OBSERVABLES, *(["population"] if per_capita else [])]
+    if snapshot.manifest.source == "embedded":
+        needed = [name for name in needed if name not in ("tax", "transfers")]
+    else:
+        for code in (*catalogue.REQUIRED_SERIES, *(["CNP16OV"] if per_capita else [])):
+            if not snapshot.path(catalogue.fred_file(code)):
+                purpose = (
+                    "per-capita consumption (data.per_capita) needs" if code == "CNP16OV" else "the observables need"
+                )
+                raise InputError(
+                    f"The snapshot lacks {catalogue.fred_id(code)}, which {purpose}. "
+                    f"Make it available in the source, and fetch anew with {REFRESH}."
+                )
+    complete = levels[needed].dropna().index
+    if complete.empty:
+        raise InputError(f"The series in data/raw have no quarter in common. Check the source, then use {REFRESH}.")
+    sample = _sample(job, DEFAULT_SAMPLE, complete, f"the {snapshot.manifest.source} data", _limiting(snapshot))
+    gaps = levels.loc[sample, needed].isna().sum()
+    notes = [f"{name} has no value in {count} of the sample's quarters." for name, count in gaps.items() if count]
+    return _blanked(job, levels.loc[sample]), notes
+
+
+def _limiting(snapshot: Snapshot) -> str:
+    """Names the series that cut the data short, if a few do."""
+    files = {name: entry for name, entry in snapshot.manifest.files.items() if name in catalogue.REQUIRED_FILES}
+    remarks = []
+    for verb, extreme, dates in (
+        ("starts late", max, {name: entry.first for name, entry in files.items()}),
+        ("ends early", min, {name: entry.last for name, entry in files.items()}),
+    ):
+        names = [name[5:-4] for name, day in dates.items() if day == extreme(dates.values())]
+        remarks += [f"{name} {verb}" for name in names if len(names) <= 3]
+    return f" ({', '.join(remarks)})" if remarks else ""
+
+
+def _own(job: Job, snapshot: Snapshot, name: str) -> tuple[pd.DataFrame, list[str]]:
+    path, origin = snapshot.folder / name, snapshot.manifest.files[name].origin
+    with warnings.catch_warnings(record=True, action="always", category=BondpremiaWarning) as caught:
+        frame = read_observables(path, FISCAL_OBSERVABLES if job.settings.model == "fiscal" else None)
+    notes = [str(warning.message).replace(str(path), origin) for warning in caught or ()]
+    sample = _sample(job, (str(frame.index[0]), str(frame.index[-1])), frame.index, origin)
+    frame = _blanked(job, frame.loc[sample])
+    for column, values in frame.items():
+        if job.settings.model == "fiscal" and is_constant(values):
+            raise InputError(f"'{column}' in {origin} is constant from {sample[0]} to {sample[-1]}. Widen the sample.")
+        if values.isna().all():
+            notes.append(f"{column} has no value in the sample, so the data say little about its parameters.")
+    return frame, notes
+
+
+def _sample(job: Job, default: tuple[str, str], covered: pd.Index, data: str, remark: str = "") -> pd.PeriodIndex:
+    start, end = pd.Period(job.settings.sample.start or default[0]), pd.Period(job.settings.sample.end or default[1])
+    if not (covered[0] <= start <= covered[-1] and covered[0] <= end <= covered[-1]):
+        raise InputError(
+            f"The sample {start} to {end} lies outside the range of {data}, {covered[0]} to {covered[-1]}{remark}. "
+            "Set sample.start and sample.end within that range."
+        )
+    if start > end:
+        raise InputError(f"The sample starts in {start}, after its end in {end}. Set both sample.start and sample.end.")
+    return pd.period_range(start, end, name="quarter")
+
+
+def _blanked(job: Job, frame: pd.DataFrame) -> pd.DataFrame:
+    """Without the quarters to treat as missing, which then have no say in trends and means either."""
+    kept = frame[~frame.index.astype(str).isin(job.settings.data.missing_quarters)].dropna(how="all")
+    if len(kept) < MIN_QUARTERS:
+        raise InputError(
+            f"The sample {frame.index[0]} to {frame.index[-1]} has {len(kept)} quarters with data, and needs at least "
+            f"{MIN_QUARTERS}. Widen it with sample.start and sample.end."
+        )
+    return kept.reindex(frame.index)
+
+
+def _variants(levels: pd.DataFrame, options: series.Options) -> dict[str, pd.DataFrame]:
+    """Each option that is off, turned on alone, if the data then cover the same cells."""
+    base = series.observables(levels, options)
+    names = [name for name, is_on in asdict(options).items() if not is_on]
+    built = {name: series.observables(levels, replace(options, **{name: True})) for name in names}
+    return {name: frame for name, frame in built.items() if frame.isna().equals(base.isna()) and not frame.equals(base)}
+
+
+def _origin(snapshot: Snapshot, own: str | None) -> str:
+    manifest = snapshot.manifest
+    if own:
+        return f"The observables are your own, from {manifest.files[own].origin}."
+    return {
+        "live": f"The observables are built from US data downloaded from FRED on {manifest.time[:10]}.",
+        "mirror": f"The observables are built from US data in a local mirror of FRED ({manifest.location}).",
+        "embedded": "The observables are built from the embedded stand-in data (statsmodels' US macrodata), "
+        "which have no tax or transfers and are not the paper's series.",
+    }[manifest.source]

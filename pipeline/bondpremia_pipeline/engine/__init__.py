@@ -1,0 +1,1 @@
+"""Which stages there are, which are due, and where they run."""

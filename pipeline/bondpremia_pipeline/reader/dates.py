@@ -1,0 +1,181 @@
+"""Cells as dates or quarters. What one cell leaves open is settled from its whole column, or refused."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Literal
+
+import pandas as pd
+
+from bondpremia.errors import BondpremiaWarning
+from bondpremia_pipeline.reader.grid import Grid, shown
+
+# What the rows stand for: quarters; days, for which a month or quarter will do; or events on an exact day.
+Spacing = Literal["quarters", "days", "events"]
+
+FIRST_YEAR, LAST_YEAR = 1700, 2250
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_MONTH_NUMBERS = {name[:size]: number for number, name in enumerate(_MONTHS, start=1) for size in (3, 4, 9)}
+_ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
+_EXCEL_EPOCH = date(1899, 12, 30)
+
+_TIME = r"(?:(?:t|,? +)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d(?::?\d\d)?)?)?"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+_YEAR, _ANY_YEAR = r"(?P<year>\d{4})", r"(?P<year>\d{4}|\d\d)"
+_NAME = rf"(?P<name>{'|'.join(_MONTH_NUMBERS)})\.?"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
+_FORMS = [
+    re.compile(form, re.ASCII)
+    for form in (
+        rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_TIME}",
+        rf"{_YEAR} ?[-:/._]? ?q ?0?(?P<quarter>\d)",
+        rf"q(?P<quarter>\d) ?[-:/._,]? ?{_YEAR}",
+        rf"(?P<quarter>\d)q[- ]?{_YEAR}",
+        rf"{_YEAR}:0?(?P<quarter>\d)(?::00)?",  # a spreadsheet takes 1971:1 for hours and minutes
+        rf"{_YEAR}[-: ](?P<quarter>i{{1,3}}|iv)",
+        rf"(?P<first>\d\d?)[-/.] ?(?P<second>\d\d?)[-/.] ?{_ANY_YEAR}{_TIME}",
+        rf"{_WEEKDAY}{_DAY}[- /]?{_NAME}[- /,]*{_ANY_YEAR}{_TIME}",
+        rf"{_WEEKDAY}{_NAME}[- /]{_DAY}[- /,]+{_ANY_YEAR}{_TIME}",
+        rf"{_YEAR}[- ]{_NAME}(?:[- ](?P<day>\d\d?))?",
+        rf"{_NAME}[- /]?{_YEAR}",
+        rf"{_NAME}-(?P<year>3[2-9]|[4-9]\d|[0-3]\d)",
+        rf"{_YEAR}[-/m](?P<month>\d\d?)",
+        rf"(?P<month>\d\d?)/{_YEAR}",
+        rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)?(?:\.0)?",
+        r"(?P<year>(?:1[7-9]|2[0-2])\d\d)(?:[.,](?P<fraction>\d+))?",
+        r"(?P<serial>\d{5})(?:[.,]\d+)?",
+    )
+]
+_DECIMAL_QUARTERS = {"": "1", "25": "2", "5": "3", "75": "4"}
+
+Fields = dict[str, str]
+
+
+def looks_like_date(cell: str) -> bool:
+    return _fields(cell) is not None
+
+
+def parse_dates(cells: Sequence[str], lines: Sequence[int], grid: Grid, spacing: Spacing) -> pd.Index:
+    """A PeriodIndex for quarters. Else a DatetimeIndex, with a month at its first day and a quarter at its last."""
+    column = []
+    for line, cell in zip(lines, cells, strict=True):
+        fields = _fields(cell)
+        if fields is None:
+            raise grid.error(line, _not_a_date(cell, spacing))
+        if spacing == "events" and not fields.keys() & {"day", "first", "serial"}:
+            raise grid.error(line, f"{shown(cell)} names no day. Give each row its exact date, as 2001-01-31.")
+        column.append(fields)
+    _settle_decimal_years(column, cells, lines, grid)
+    _settle_centuries(column, grid)
+    day_first = _is_day_first(column, cells, lines, grid, spacing)
+    days = [_day(fields, day_first) for fields in column]
+    if None in days:
+        row = days.index(None)
+        raise grid.error(lines[row], _not_a_date(cells[row], spacing))
+    index = pd.DatetimeIndex(days, name="date").as_unit("us")
+    return index.to_period("Q").rename("quarter") if spacing == "quarters" else index
+
+
+def _not_a_date(cell: str, spacing: Spacing) -> str:
+    example = "a quarter. Write it as 1971Q1" if spacing == "quarters" else "a date. Write it as 2001-01-31"
+    return f"{shown(cell)} is not {example}." if cell else f"this row lacks {example}."
+
+
+def _fields(cell: str) -> Fields | None:
+    if len(cell) > 50:
+        return None
+    text = " ".join(cell.lower().removeprefix("'").replace("\u2013", "-").split())
+    text = text.removesuffix("(p)").removesuffix("(r)").rstrip("*\u2020 ")  # marks that point to a footnote
+    for form in _FORMS:
+        if match := form.fullmatch(text):
+            return match.groupdict(default="") if "fraction" in form.groupindex else _given(match)
+    return None
+
+
+def _given(match: re.Match[str]) -> Fields:
+    return {key: value for key, value in match.groupdict().items() if value}
+
+
+def _settle_decimal_years(column: list[Fields], cells: Sequence[str], lines: Sequence[int], grid: Grid) -> None:
+    """1971.25 is the second quarter. So is 1971.2, in a column that counts .1, .2, .3, .4."""
+    rows = [row for row, fields in enumerate(column) if "fraction" in fields]
+    fractions = {column[row]["fraction"].rstrip("0") for row in rows}
+    if fractions == {""}:
+        raise grid.error(
+            lines[rows[0]], f"{shown(cells[rows[0]])} is a year alone. Add the quarter or day, as 1971Q1 or 1971-03-31."
+        )
+    quarters = {digit: digit for digit in "1234"} if fractions == set("1234") else _DECIMAL_QUARTERS
+    for row in rows:
+        column[row]["quarter"] = quarters.get(column[row]["fraction"].rstrip("0"), "0")
+
+
+def _settle_centuries(column: list[Fields], grid: Grid) -> None:
+    short = [fields for fields in column if len(fields.get("year", "")) == 2]
+    latest = date.today().year
+    for fields in short:
+        fields["year"] = str(latest - (latest - int(fields["year"])) % 100)
+    if short:
+        years = sorted(fields["year"] for fields in short)
+        message = (
+            f"{grid.name} has two-digit years, read as {years[0]} to {years[-1]}. Write four digits if that is wrong."
+        )
+        warnings.warn(message, BondpremiaWarning, stacklevel=2)
+
+
+def _is_day_first(
+    column: list[Fields], cells: Sequence[str], lines: Sequence[int], grid: Grid, spacing: Spacing
+) -> bool:
+    rows = [row for row, fields in enumerate(column) if "first" in fields]
+    day_first = [row for row in rows if int(column[row]["second"]) <= 12 < int(column[row]["first"])]
+    month_first = [row for row in rows if int(column[row]["first"]) <= 12 < int(column[row]["second"])]
+    if day_first and month_first:
+        odd, usual = (found[0] for found in sorted((day_first, month_first), key=len))
+        raise grid.error(
+            lines[odd],
+            f"{shown(cells[odd])} has day and month in another order than {shown(cells[usual])} on line "
+            f"{lines[usual]}. Write all dates as 2001-01-31.",
+        )
+    if day_first or month_first or not rows:
+        return bool(day_first)
+
+    readings = {order: [_day(fields, order) for fields in column] for order in (False, True)}
+    if None in readings[False] or readings[False] == readings[True]:
+        return False
+    regular = [order for order, days in readings.items() if _is_regular([day for day in days if day], spacing)]
+    if len(regular) == 1:
+        return regular[0]
+    row = next(row for row in rows if readings[False][row] != readings[True][row])
+    raise grid.error(
+        lines[row],
+        f"{shown(cells[row])} is ambiguous: no date in the column shows whether the day or the month comes first. "
+        "Write dates as 2001-01-31.",
+    )
+
+
+def _is_regular(days: list[date], spacing: Spacing) -> bool:
+    """Quarterly and monthly data dated on the first would, read the other way, crowd into each year's January."""
+    if spacing == "quarters":
+        return len({(day.year, (day.month - 1) // 3) for day in days}) == len(set(days))
+    return spacing == "days" and all(day.day == 1 for day in days) and len({day.year for day in days}) > 1
+
+
+def _day(fields: Fields, day_first: bool) -> date | None:
+    if "serial" in fields:
+        day = _EXCEL_EPOCH + timedelta(int(fields["serial"]))
+        return day if day.year <= LAST_YEAR else None
+    year = int(fields["year"])
+    if "quarter" in fields:
+        month = 3 * int(_ROMAN.get(fields["quarter"], fields["quarter"]))
+        number = 31 if month in (3, 12) else 30
+    elif "first" in fields:
+        month, number = int(fields["first"]), int(fields["second"])
+        if day_first:
+            month, number = number, month
+    else:
+        month = _MONTH_NUMBERS[fields["name"]] if "name" in fields else int(fields["month"])
+        number = int(fields.get("day", 1))
+    try:
+        return date(year, month, number) if FIRST_YEAR <= year <= LAST_YEAR else None
+    except ValueError:
+        return None

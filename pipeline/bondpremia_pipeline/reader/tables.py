@@ -1,0 +1,129 @@
+"""Every kind of table that a user brings. docs/files.md says what is accepted and what is refused."""
+
+import warnings
+from collections.abc import Hashable, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bondpremia.errors import BondpremiaWarning
+from bondpremia_pipeline.reader.checks import doubts_about, is_constant, refuse_unusable, refuse_where
+from bondpremia_pipeline.reader.curves import read_instantaneous_forwards, read_yield_curve
+from bondpremia_pipeline.reader.dates import looks_like_date
+from bondpremia_pipeline.reader.header import key
+from bondpremia_pipeline.reader.layout import Table, open_table
+
+__all__ = [
+    "FISCAL_OBSERVABLES",
+    "read_fred",
+    "read_instantaneous_forwards",
+    "read_observables",
+    "read_shocks",
+    "read_surprises",
+    "read_yield_curve",
+]
+
+FISCAL_OBSERVABLES = ("consumption", "inflation", "short_rate", "spending", "tax", "transfers")
+
+# Bauer and Swanson's heading, Nakamura and Steinsson's, that of their update, and plain ones.
+_SURPRISE_HEADINGS = ("MPS", "policy_news_shock", "NS", "surprise", "shock")
+_BAUER_SWANSON_SHEET = r"FOMC \(update \d+\)"
+_LARGEST_DRAW = 100.0
+
+
+def read_observables(path: Path | str, names: Sequence[str] | None = FISCAL_OBSERVABLES) -> pd.DataFrame:
+    """(every quarter from the first to the last, names), in percent. With `names=None`, every column of numbers."""
+    table = _open(path, names or ())
+    frame, lines = table.dated(_named_numbers(table) if names is None else table.require(names), "quarters")
+    doubts = []
+    if names is None and (varying := [name for name in frame if not is_constant(frame[name])]):
+        doubts = [f"{name} is constant, and is left out." for name in frame if name not in varying]
+        frame = frame[varying]
+    refuse_unusable(table, frame, lines)
+    frame = frame.reindex(pd.period_range(frame.index[0], frame.index[-1], name="quarter"))
+    for doubt in doubts + doubts_about(frame, centred=set(frame) == set(FISCAL_OBSERVABLES)):
+        warnings.warn(f"{table.name}: {doubt}", BondpremiaWarning, stacklevel=2)
+    return frame
+
+
+def read_fred(path: Path | str, series_id: str) -> pd.Series:
+    """The column `series_id` by date, NaN in its gaps."""
+    table = _open(path, [series_id])
+    frame, lines = table.dated(table.require([series_id]), "days")
+    refuse_unusable(table, frame, lines)
+    return frame[series_id]
+
+
+def read_surprises(path: Path | str, column: str | None = None) -> pd.Series:
+    """Policy surprises by date: blanks dropped, those of one day added up."""
+    table = _open(path, [column] if column else _SURPRISE_HEADINGS, _BAUER_SWANSON_SHEET)
+    known = [column] if column else [name for name in _SURPRISE_HEADINGS if table.find(name) is not None]
+    columns = table.require(["surprise"] if "surprise" in known else known) if known else table.numeric_columns()
+    if len(columns) != 1:
+        raise table.header_error(
+            f"cannot tell which of {table.listed()} holds the surprises. Head that column 'surprise'."
+        )
+    frame, lines = table.dated(columns, "events")
+    refuse_unusable(table, frame, lines)
+    return frame.iloc[:, 0].dropna().groupby("date").sum()
+
+
+def read_shocks(path: Path | str, names: Sequence[str]) -> pd.DataFrame:
+    """Standard normal draws: (periods, names), oldest first. Indexed by quarter if the file is, and else from 0."""
+    table = _open(path, names)
+    columns = table.require(names)
+    dates = table.date_columns(columns.values())
+    if dates and any(map(looks_like_date, table.cells(dates[0], 3))) and not _counts_periods(table, dates):
+        frame, lines = table.dated(columns, "quarters")
+        steps = frame.index.asi8
+    else:
+        frame, lines, steps = _numbered(table, columns)
+    for row in np.flatnonzero(np.diff(steps) != 1)[:1]:
+        raise table.grid.error(lines.iloc[row + 1], "a period is skipped before this row. Add it, with 0 for no shock.")
+    for name, draws in frame.items():
+        if draws.isna().any():
+            raise table.grid.error(lines.iloc[draws.isna().argmax()], f"'{name}' is missing. Write 0 for no shock.")
+        refuse_where(table, draws, lines, draws.abs() > _LARGEST_DRAW, "is no standard normal draw. Rescale it")
+    return frame
+
+
+def _open(path: Path | str, names: Sequence[str], sheet: str | None = None) -> Table:
+    return open_table(path, {key(name) for name in names}.__contains__, sheet)
+
+
+def _named_numbers(table: Table) -> dict[Hashable, int]:
+    # Headings go into stored CSV files, where a spreadsheet would take these for formulas.
+    columns = {name: at for name, at in table.numeric_columns().items() if str(name)[0] not in "=+-@"}
+    if not columns:
+        raise table.header_error(f"none of {table.listed()} is a named column of numbers. Add one for each observable.")
+    return columns
+
+
+def _counts_periods(table: Table, dates: list[int]) -> bool:
+    """Whether the labels run 2000, 1999, ...: as numbers of periods, and not as years or a spreadsheet's days."""
+    first = table.cells(dates[0], 2)
+    return len(dates) == 1 and all(map(str.isdecimal, first)) and abs(int(first[0][:9]) - int(first[-1][:9])) == 1
+
+
+def _counts_down(cells: list[str]) -> bool:
+    labels = [int(cell[:9]) for cell in cells if cell.isdecimal()]
+    return len(labels) > 2 and bool((np.diff(labels) == -1).all())
+
+
+def _numbered(table: Table, columns: dict[Hashable, int]) -> tuple[pd.DataFrame, pd.Series, np.ndarray]:
+    """Undated rows, in the order of their period column if they have one; their lines; and their period numbers."""
+    counters = [table.find(name) for name in ("period", "quarter", "t", "time", "date")]
+    counter = next((at for at in counters if at is not None and at not in columns.values()), None)
+    frame = table.undated(columns if counter is None else {**columns, 0: counter})
+    steps = np.arange(len(frame))
+    if counter is None and 0 not in columns.values() and _counts_down(table.cells(0)):
+        raise table.header_error(
+            "the first column counts down, so the order of the rows is in doubt. "
+            "Head it 'period' if the newest row is first, or remove it."
+        )
+    if counter is not None:
+        table.refuse_repeats(pd.Index(frame[0].map("{:.15g}".format), name="period"), frame.index.tolist())
+        frame = frame.sort_values(0)
+        steps = frame.pop(0).to_numpy()
+    return frame.reset_index(drop=True).set_axis(list(columns), axis="columns"), frame.index.to_series(), steps

@@ -1,1 +1,0 @@
-"""Where inputs come from, and the one reader of tables."""

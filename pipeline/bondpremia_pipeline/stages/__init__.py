@@ -1,1 +1,0 @@
-"""One module for each stage: read, call the library, write."""

@@ -1,0 +1,1 @@
+"""Every path and stored format. data/README.md describes the files."""

@@ -1,0 +1,54 @@
+"""Posteriors as ArviZ netCDF files that say how they were made."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from bondpremia.inference.samplers.convergence import Convergence, divergent
+from bondpremia_pipeline.store.files import FORMAT_VERSION, atomic, check_format, damaged, plain
+
+_PACKAGES = ("bondpremia", "pymc", "pytensor", "nutpie", "arviz", "numba", "numpy", "scipy")
+
+
+def write_posterior(path: Path, trace: xr.DataTree, data_hash: str, settings: Mapping[str, Any]) -> None:
+    trace.attrs.update(
+        format_version=FORMAT_VERSION,
+        data_hash=data_hash,
+        settings=json.dumps(plain(settings)),
+        package_versions=json.dumps({name: version(name) for name in _PACKAGES}),
+        draws_hash=_draws_hash(trace),
+    )
+    with atomic(path) as partial:
+        # Through memory, because HDF5 answers a full disk with a crash of its own.
+        partial.write_bytes(trace.to_netcdf(engine="h5netcdf"))
+
+
+def read_posterior(path: Path) -> xr.DataTree:
+    try:
+        with xr.open_datatree(path, engine="h5netcdf") as stored:
+            trace = stored.load()
+        format_version, intact = trace.attrs["format_version"], trace.attrs["draws_hash"] == _draws_hash(trace)
+    except Exception as error:  # HDF5 has an error of every type for a damaged file
+        raise damaged(path) from error
+    check_format(path, format_version)
+    if not intact:
+        raise damaged(path)
+    return trace
+
+
+def stored_convergence(trace: xr.DataTree) -> Convergence:
+    """The diagnostics that the sampling stage left in the file; on long chains they take seconds to compute."""
+    return Convergence(trace["convergence"].to_dataset().to_dataframe(), divergent(trace).mean())
+
+
+def _draws_hash(trace: xr.DataTree) -> str:
+    digest = hashlib.sha256()
+    for group in ("posterior", "sample_stats"):
+        for name in sorted(map(str, trace[group].data_vars)):
+            digest.update(name.encode() + trace[group][name].to_numpy().tobytes())
+    return digest.hexdigest()

@@ -1,18 +1,39 @@
-"""Which of the project's source files a module depends on: the key of the kernel cache and of a stage's results."""
+"""Which source files and packages a result depends on: the key of compiled kernels, checkpoints and stages."""
 
 import ast
+import re
 from collections.abc import Iterator, Sequence
 from functools import cache
-from importlib.util import find_spec
+from importlib.util import find_spec, resolve_name
 from pathlib import Path
 
-PACKAGES = ("bondpremia", "bondpremia_pipeline")
+from bondpremia import __version__
+
+LIBRARY = "bondpremia"
+PACKAGES = (LIBRARY, "bondpremia_pipeline")
+SAMPLING_PACKAGES = ("numpy", "scipy", "numba", "llvmlite", "pymc", "pytensor", "nutpie")
+_OTHER_PACKAGES = ("pandas", "sympy", "xarray", "arviz", "arviz-stats", "statsmodels", "matplotlib")
+
+
+@cache
+def package_versions() -> dict[str, str]:
+    """By name, the versions of bondpremia and of the packages that decide its results. Imports none of them."""
+    from importlib.metadata import distributions  # slow to import, and kernels do without
+
+    versions = {LIBRARY: __version__}
+    for name in (*SAMPLING_PACKAGES, *_OTHER_PACKAGES):
+        # Asking for `.version` would parse each package's whole README.
+        texts = (found.read_text(file) for found in distributions(name=name) for file in ("METADATA", "PKG-INFO"))
+        line = re.search(r"^Version: (\S+)", next(filter(None, texts), ""), re.MULTILINE)
+        versions[name] = line[1] if line else "unknown"
+    return versions
 
 
 def source_files(*modules: str, without: Sequence[str] = ()) -> list[Path]:
     """The files of `modules` and of every module of the project that they import, directly or not. Imports nothing.
 
-    The imports of the modules in `without` are not followed.
+    The imports of the modules in `without` are not followed. A public name, such as `bp.solve`, leads to its own
+    module alone. An enclosing package's `__init__.py` counts unless it gathers other modules, as a list of them does.
     """
     found: set[Path] = set()
     waiting = list(modules)
@@ -20,7 +41,9 @@ def source_files(*modules: str, without: Sequence[str] = ()) -> list[Path]:
         path = _file_of(module := waiting.pop())
         if path is not None and path not in found:
             found.add(path)
-            waiting += [] if module in without else _imported_by(path)
+            waiting += [] if module in without else _imported_by(module)
+            while module := module.rpartition(".")[0]:
+                waiting += [] if _imported_by(module) else [module]
     return sorted(found, key=lambda path: path.parts[::-1])
 
 
@@ -35,15 +58,40 @@ def _file_of(module: str) -> Path | None:
 
 
 @cache
-def _imported_by(path: Path) -> list[str]:
-    modules = []
-    for node in _statements(ast.parse(path.read_bytes())):
+def _imported_by(module: str) -> list[str]:
+    """The project's modules that `module` names."""
+    if (path := _file_of(module)) is None:
+        return []
+    package = module if path.name == "__init__.py" else module.rpartition(".")[0]
+    tree, modules, aliases = ast.parse(path.read_bytes()), list[str](), set[str]()
+    for node in _statements(tree):
         if isinstance(node, ast.Import):
             modules += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            inner = [f"{node.module}.{alias.name}" for alias in node.names]
-            modules += [name if _file_of(name) else node.module for name in inner]
-    return modules
+            aliases |= {a.asname for a in node.names if a.asname and a.name == LIBRARY}
+            aliases |= {LIBRARY for a in node.names if not a.asname and a.name.partition(".")[0] == LIBRARY}
+        elif isinstance(node, ast.ImportFrom):
+            origin = resolve_name("." * node.level + (node.module or ""), package)
+            modules += [home for alias in node.names for home in _homes(origin, alias.name)]
+    if aliases:
+        nodes = list(ast.walk(tree))
+        attributes = {node.value: node.attr for node in nodes if isinstance(node, ast.Attribute)}
+        uses = [node for node in nodes if isinstance(node, ast.Name) and node.id in aliases]
+        # A use with no attribute, such as getattr(bp, name), may reach any public name.
+        modules += [home for use in uses for home in _homes(LIBRARY, attributes.get(use, "*"))]
+    return [name for name in modules if _file_of(name)]
+
+
+def _homes(module: str, name: str) -> list[str]:
+    """Where `from module import name` leads."""
+    public = [home for known, home in _public_names().items() if name in (known, "*")] if module == LIBRARY else []
+    return public or [f"{module}.{name}" if _file_of(f"{module}.{name}") else module]
+
+
+@cache
+def _public_names() -> dict[str, str]:
+    stub = ast.parse(Path(__file__).with_name("__init__.pyi").read_bytes())
+    imports = [node for node in stub.body if isinstance(node, ast.ImportFrom)]
+    return {alias.name: f"{LIBRARY}.{node.module}" for node in imports for alias in node.names}
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:

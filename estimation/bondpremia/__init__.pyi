@@ -1,0 +1,39 @@
+# The public names: one line each, read by editors, by type checkers and by __init__.py.
+from .dynare.export import dynare_file as dynare_file
+from .errors import BondpremiaError as BondpremiaError
+from .errors import BondpremiaWarning as BondpremiaWarning
+from .errors import InputError as InputError
+from .errors import SolutionError as SolutionError
+from .inference.bands import posterior_bands as posterior_bands
+from .inference.checks.evidence import log_evidence as log_evidence
+from .inference.checks.identification import local_identification as local_identification
+from .inference.checks.innovations import innovations as innovations
+from .inference.checks.model_mistakes import check_model as check_model
+from .inference.checks.recovery import recover as recover
+from .inference.likelihood.likelihood import Likelihood as Likelihood
+from .inference.likelihood.op import likelihood_term as likelihood_term
+from .inference.likelihood.smoother import smooth as smooth
+from .inference.mode import find_mode as find_mode
+from .inference.samplers.convergence import convergence as convergence
+from .inference.samplers.convergence import thinned_draws as thinned_draws
+from .inference.samplers.metropolis import sample_metropolis as sample_metropolis
+from .inference.samplers.nuts import sample_nuts as sample_nuts
+from .models.crunch.transition import credit_crunch as credit_crunch
+from .models.fiscal.model import fiscal_model as fiscal_model
+from .models.habitat.solve import solve_habitat as solve_habitat
+from .models.ladder import ladder_model as ladder_model
+from .parameters import Parameter as Parameter
+from .parameters import Prior as Prior
+from .perturbation.language.model import Model as Model
+from .perturbation.language.symbols import Equation as Equation
+from .perturbation.language.symbols import exp as exp
+from .perturbation.language.symbols import log as log
+from .perturbation.language.symbols import steady as steady
+from .perturbation.results.by_shock import mean_by_shock as mean_by_shock
+from .perturbation.results.by_shock import path_by_shock as path_by_shock
+from .perturbation.results.equation_errors import equation_errors as equation_errors
+from .perturbation.results.ergodic_responses import ergodic_responses as ergodic_responses
+from .perturbation.results.premium import premium_density as premium_density
+from .perturbation.solution import solve as solve
+
+__version__: str

@@ -10,10 +10,11 @@ import sympy
 
 from bondpremia.dynare.syntax import Names, number, plain_text
 from bondpremia.errors import InputError
-from bondpremia.inference.likelihood.likelihood import PERCENT, Likelihood
+from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.priors import JointPrior
 from bondpremia.parameters import resolve
 from bondpremia.perturbation.first_order.linear_system import linear_system
+from bondpremia.perturbation.first_order.state_space import PERCENT
 from bondpremia.perturbation.first_order.steady_state import settled_values
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.language.symbols import Expression, parse, steady, symbol

@@ -29,6 +29,14 @@ class Bands:
     failures: list[str]
 
 
+def posterior_summary[T: (pd.DataFrame, pd.Series)](draws: T) -> T:
+    """`mean`, `q05`, `median` and `q95`, without NaN: a row for each column of a frame, or a series for a series."""
+    if isinstance(draws, pd.Series):
+        return posterior_summary(draws.to_frame()).iloc[0].rename(draws.name)
+    quantiles = draws.quantile(list(QUANTILES.values())).set_axis(list(QUANTILES)).T
+    return quantiles.assign(mean=draws.mean().to_numpy())[["mean", *QUANTILES]]
+
+
 def posterior_bands(results: Results, draws: pd.DataFrame, executor: Executor | None = None) -> Bands:
     """`results` maps parameters to named series or frames, laid out alike at every draw. For an executor it must
     pickle: a module's function, or a `functools.partial` of one."""
@@ -72,5 +80,4 @@ def _each(results: Results, draws: Sequence[Mapping[str, float]]) -> list[Tables
 
 def _summary(values: np.ndarray) -> pd.DataFrame:
     frame = pd.DataFrame(values, copy=False)
-    quantiles = frame.quantile(list(QUANTILES.values())).set_axis(list(QUANTILES)).T
-    return pd.concat([frame.mean().rename("mean"), quantiles, frame.count().rename("draws")], axis=1)
+    return posterior_summary(frame).assign(draws=frame.count())

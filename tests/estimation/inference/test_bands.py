@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import bondpremia as bp
-from bondpremia.inference.bands import posterior_bands
+from bondpremia.inference.bands import posterior_bands, posterior_summary
 
 
 def results(point):
@@ -30,6 +30,14 @@ def test_bands_are_quantiles_and_count_what_is_missing():
     np.testing.assert_allclose(bands.tables["table"].loc[[("a", "p"), ("a", "q"), ("b", "p"), ("b", "q")]], expected)
     with ThreadPoolExecutor(2) as executor:
         assert posterior_bands(results, draws, executor).tables["table"].equals(bands.tables["table"])
+
+
+def test_the_summary_of_a_frame_and_of_a_series():
+    draws = pd.DataFrame({"x": np.arange(101.0), "mean": np.nan})
+    summary = posterior_summary(draws["x"])
+    assert list(summary.items()) == [("mean", 50), ("q05", 5), ("median", 50), ("q95", 95)]
+    pd.testing.assert_series_equal(posterior_summary(draws).loc["x"], summary)
+    assert posterior_summary(draws).loc["mean"].isna().all()
 
 
 def test_no_usable_draw_is_an_error():

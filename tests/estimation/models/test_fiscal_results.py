@@ -5,7 +5,6 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 import pytest
-from statsmodels.tsa.filters.hp_filter import hpfilter
 
 import bondpremia as bp
 from bondpremia.models.fiscal import moments, published, responses, scenarios
@@ -45,16 +44,6 @@ def test_a_long_sample_has_the_models_moments(model, solution):
     np.testing.assert_allclose(data["cycle_sd"], exact["cycle_sd"], rtol=0.03)
     np.testing.assert_allclose(data["correlation"], exact["correlation"], atol=0.03)
     assert data[["mean", "sd"]].isna().all()
-
-
-def test_the_filter_is_statsmodels_and_runs_through_gaps():
-    series = pd.Series(np.random.default_rng(0).standard_normal(60).cumsum())
-    np.testing.assert_allclose(moments.hp_cycle(series), hpfilter(series, 1600)[0], atol=1e-9)
-    np.testing.assert_allclose(
-        moments.hp_cycle(series.where(series.index < 50))[:50], hpfilter(series[:50])[0], atol=1e-8
-    )
-    line = pd.Series(np.arange(60.0)).mask(series.index.isin([0, 30, 31]))
-    np.testing.assert_allclose(moments.hp_cycle(line), 0 * line, atol=1e-8)
 
 
 def test_table_4(solution):

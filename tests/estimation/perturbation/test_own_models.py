@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import multivariate_normal
 
 import bondpremia as bp
-from bondpremia.perturbation.first_order.qz import first_look
+from bondpremia.perturbation.first_order.qz import qz_state_space
 
 ANY = bp.Prior("normal", 0, 1)
 
@@ -96,7 +96,7 @@ EVERY = SHAPES | {"closed form": CLOSED, "guess": GUESSED}
 
 
 def data_for(model):
-    level = 100 * first_look(model, model.defaults, list(model.observables)).level
+    level = qz_state_space(model, model.defaults, model.observables).level
     frame = pd.DataFrame(
         level + np.random.default_rng(0).standard_normal((12, len(level))), columns=[*model.observables]
     )
@@ -106,17 +106,17 @@ def data_for(model):
 
 def joint_density(model, data):
     """All observations as one normal vector, from the solution by QZ: neither doubling nor a filter."""
-    look, quarters, past = first_look(model, model.defaults, list(data)), len(data), 1500
-    state, responses = look.impact, [look.direct]
+    space, quarters, past = qz_state_space(model, model.defaults, model.observables), len(data), 1500
+    state, responses = space.impact, [space.direct]
     for _ in range(past + quarters):
-        responses.append(look.loading @ state)
-        state = look.transition @ state
-    padded = np.concatenate([np.zeros((quarters, *look.direct.shape)), responses])
+        responses.append(space.loading @ state)
+        state = space.transition @ state
+    padded = np.concatenate([np.zeros((quarters, *space.direct.shape)), responses])
     weights = np.vstack([np.hstack(padded[t + 1 : t + 1 + past]) for t in range(quarters)])
-    covariance = weights @ weights.T + np.diag(np.tile(look.noise**2, quarters))
-    gaps = (data.to_numpy() / 100 - look.level).ravel()
+    covariance = weights @ weights.T + np.diag(np.tile(space.noise**2, quarters))
+    gaps = (data.to_numpy() - space.level).ravel() / 100
     seen = np.isfinite(gaps)
-    return multivariate_normal.logpdf(gaps[seen], cov=covariance[np.ix_(seen, seen)])
+    return multivariate_normal.logpdf(gaps[seen], cov=covariance[np.ix_(seen, seen)] / 100**2)
 
 
 @pytest.mark.parametrize("kind", EVERY)

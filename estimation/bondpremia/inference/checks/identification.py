@@ -14,6 +14,7 @@ from bondpremia.inference.likelihood.likelihood import Likelihood, Theta
 from bondpremia.inference.likelihood.synthetic import synthetic_observables
 from bondpremia.inference.priors import JointPrior
 from bondpremia.parallel import map_chunks
+from bondpremia.perturbation.first_order.diagnosis import ExplosiveError, IndeterminateError
 
 OUTCOMES = ("determinate", "explosive", "indeterminate", "undefined")
 _ROUNDING = 1e-7  # a score this small, by prior standard deviation or against the other scores, is zero
@@ -106,9 +107,12 @@ def _outcome(likelihood: Likelihood, point: np.ndarray) -> str:
     try:
         if likelihood(point) == -np.inf:
             likelihood.state_space(point)
-    except (SolutionError, InputError) as error:
-        verdicts = {"No stable solution": "explosive", "No unique solution": "indeterminate"}
-        return next((outcome for words, outcome in verdicts.items() if str(error).startswith(words)), "undefined")
+    except ExplosiveError:
+        return "explosive"
+    except IndeterminateError:
+        return "indeterminate"
+    except (SolutionError, InputError):
+        return "undefined"
     return "determinate"
 
 

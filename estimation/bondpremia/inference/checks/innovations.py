@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
+from bondpremia.inference.likelihood.forecasts import forecasts
 from bondpremia.inference.likelihood.likelihood import Likelihood, Theta
 from bondpremia.inference.likelihood.synthetic import stationary_covariance
 
@@ -51,23 +52,9 @@ def innovations(likelihood: Likelihood, theta: Theta) -> Innovations:
     """Each observation less its forecast from all earlier quarters."""
     likelihood.explain(theta)
     space, data = likelihood.state_space(theta), likelihood.observables[list(likelihood.observed)]
-    n_x = len(space.transition)
-    on_states, on_shocks = np.vstack([space.transition, space.loading]), np.vstack([space.impact, space.direct])
-    fresh = on_shocks @ on_shocks.T + np.diag(np.concatenate([np.zeros(n_x), space.noise**2]))
-    state, covariance = np.zeros(n_x), stationary_covariance(space)
-    errors, sd, distance = np.full(data.shape, np.nan), np.full(data.shape, np.nan), np.full(len(data), np.nan)
-    for t, observed in enumerate(data.to_numpy() - space.level):
-        mean, joint = on_states @ state, on_states @ covariance @ on_states.T + fresh
-        state, covariance = mean[:n_x], joint[:n_x, :n_x]
-        if len(seen := np.flatnonzero(~np.isnan(observed))):
-            error, variance = observed[seen] - mean[n_x + seen], joint[np.ix_(n_x + seen, n_x + seen)]
-            gain = np.linalg.solve(variance, joint[n_x + seen, :n_x]).T
-            state, covariance = state + gain @ error, covariance - gain @ variance @ gain.T
-            errors[t, seen], sd[t, seen] = error, np.sqrt(np.diag(variance))
-            distance[t] = error @ np.linalg.solve(variance, error)
-        covariance = (covariance + covariance.T) / 2
-    frames = (pd.DataFrame(values, data.index, data.columns) for values in (errors, sd))
-    return Innovations(next(frames), next(frames), pd.Series(distance, data.index))
+    ahead = forecasts(space, stationary_covariance(space), data.to_numpy() - space.level)
+    errors, sd = (pd.DataFrame(values, data.index, data.columns) for values in (ahead.errors, np.sqrt(ahead.variances)))
+    return Innovations(errors, sd, (errors * ahead.weighted).sum(axis=1, min_count=1))
 
 
 def _summary(z: np.ndarray) -> dict[str, float]:

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from bondpremia.errors import InputError, SolutionError
-from bondpremia.inference.likelihood.likelihood import PERCENT, Likelihood
+from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.priors import JointPrior
-from bondpremia.perturbation.first_order.qz import FirstLook, first_look
+from bondpremia.perturbation.first_order.qz import qz_state_space
+from bondpremia.perturbation.first_order.state_space import StateSpace
 from bondpremia.perturbation.first_order.steady_state import ResidualError, steady_levels
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.language.symbols import parse
+from bondpremia.perturbation.results.premium import premium_variable
 
 # How far data and model may differ before a remark, and before an error.
 _SD_FACTORS = (6, 30)  # the likeliest slip, percent for fractions, is a factor of 100
@@ -32,9 +34,11 @@ def check_model(model: Model, observables: pd.DataFrame, *, any_scale: bool = Fa
     prior = JointPrior(model.priors)
     draws = prior.draw(np.random.default_rng(0), _DRAWS) if prior.names else np.empty((0, 0))
     remarks = [*_check_priors(model, prior, draws), *_idle_parameters(model)]
-    looks = _solvable_points(model, prior, draws, list(data), remarks)
-    _check_rank(looks, list(data))
-    for size, (doubtful, refused), remark in _scale_gaps(looks, data):
+    spaces = _solvable_points(model, prior, draws, list(data), remarks)
+    _check_rank(spaces, list(data))
+    if model.premium is not None:
+        premium_variable(model)
+    for size, (doubtful, refused), remark in _scale_gaps(spaces, data):
         if size > refused and not any_scale:
             raise InputError(remark)
         remarks += [remark] if size > doubtful else []
@@ -66,11 +70,11 @@ def _idle_parameters(model: Model) -> Iterator[str]:
 
 def _solvable_points(
     model: Model, prior: JointPrior, draws: np.ndarray, observed: list[str], remarks: list[str]
-) -> list[FirstLook]:
+) -> list[StateSpace]:
     """The solution at the defaults and at the prior mean; failing both, at some draw from the prior."""
-    defaults, looks, failures = model.defaults, list[FirstLook](), list[SolutionError]()
+    defaults, spaces, failures = model.defaults, list[StateSpace](), list[SolutionError]()
     for trial, row in enumerate([np.array([defaults[name] for name in prior.names]), prior.mean, *draws[:_TRIALS]]):
-        if looks and trial > 1:
+        if spaces and trial > 1:
             break
         point = defaults | dict(zip(prior.names, map(float, row), strict=True))
         if not (
@@ -78,21 +82,21 @@ def _solvable_points(
         ):
             continue
         try:
-            if not looks:
+            if not spaces:
                 _check_closed_form(model, prior, point)
-            looks.append(first_look(model, point, observed))
+            spaces.append(qz_state_space(model, point, {name: model.observables[name] for name in observed}))
         except SolutionError as error:
-            if isinstance(error, ResidualError) and not looks:
+            if isinstance(error, ResidualError) and not spaces:
                 raise
             failures.append(error)
             if trial == 0:
                 remarks.append(f"The search for the mode cannot start at the parameters' defaults. {error}")
-    if not (looks or failures):
+    if not (spaces or failures):
         raise InputError("Hardly any draw from the priors lies within all the parameters' ranges. Narrow the priors.")
-    if not looks:
+    if not spaces:
         also = f" The prior mean and {_TRIALS} draws from the prior fail too." if prior.names else ""
         raise SolutionError(f"{failures[0]}{also}")
-    return looks
+    return spaces
 
 
 def _check_closed_form(model: Model, prior: JointPrior, point: Mapping[str, float]) -> None:
@@ -113,12 +117,12 @@ def _check_closed_form(model: Model, prior: JointPrior, point: Mapping[str, floa
             continue  # over the edge of where the formulas are defined
 
 
-def _check_rank(looks: list[FirstLook], observed: list[str]) -> None:
+def _check_rank(spaces: list[StateSpace], observed: list[str]) -> None:
     """However many shocks there are, the observables' spectrum is singular if some combination of them never moves."""
     tied: list[str] = []
-    for look in looks:
-        lagged = np.linalg.solve(np.exp(1j) * np.eye(len(look.transition)) - look.transition, look.impact)
-        response = np.hstack([look.direct + look.loading @ lagged, np.diag(look.noise)])
+    for space in spaces:
+        lagged = np.linalg.solve(np.exp(1j) * np.eye(len(space.transition)) - space.transition, space.impact)
+        response = np.hstack([space.direct + space.loading @ lagged, np.diag(space.noise)])
         sizes = np.linalg.norm(response, axis=1, keepdims=True)
         rows, strengths, _ = np.linalg.svd(response / np.where(sizes > 1e-13 * sizes.max(), sizes, np.inf))
         if strengths[-1] > 1e-9:
@@ -131,10 +135,10 @@ def _check_rank(looks: list[FirstLook], observed: list[str]) -> None:
     )
 
 
-def _scale_gaps(looks: list[FirstLook], data: pd.DataFrame) -> Iterator[tuple[float, tuple[int, int], str]]:
+def _scale_gaps(spaces: list[StateSpace], data: pd.DataFrame) -> Iterator[tuple[float, tuple[int, int], str]]:
     """How far each observable's spread and mean are from the model's, at the point that suits them best."""
-    spreads = PERCENT * np.array([_sample_sd(look, len(data)) for look in looks]).T
-    levels = PERCENT * np.array([look.level for look in looks]).T
+    spreads = np.array([_sample_sd(space, len(data)) for space in spaces]).T
+    levels = np.array([space.level for space in spaces]).T
     for name, spread, level in zip(data, spreads, levels, strict=True):
         if data[name].count() < _FEWEST_QUARTERS:
             continue
@@ -155,13 +159,13 @@ def _scale_gaps(looks: list[FirstLook], data: pd.DataFrame) -> Iterator[tuple[fl
         yield abs(mean - centre) / max(sd, spread.max()), _MEAN_GAPS, remark
 
 
-def _sample_sd(look: FirstLook, quarters: int) -> np.ndarray:
+def _sample_sd(space: StateSpace, quarters: int) -> np.ndarray:
     """The root of the variance to expect within a sample from rest, which stays modest as a root nears one."""
     horizon = min(quarters, 400)
-    state, responses = look.impact, [look.direct]
+    state, responses = space.impact, [space.direct]
     for _ in range(horizon - 1):
-        responses.append(look.loading @ state)
-        state = look.transition @ state
+        responses.append(space.loading @ state)
+        state = space.transition @ state
     squares, sums = np.cumsum(np.square(responses), axis=0), np.cumsum(responses, axis=0)
     variance = (squares.mean(axis=0) - np.square(sums).mean(axis=0) / horizon).sum(axis=1)
-    return np.sqrt(np.maximum(variance, 0) + look.noise**2)
+    return np.sqrt(np.maximum(variance, 0) + space.noise**2)

@@ -8,12 +8,14 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import solveh_banded
 
 from bondpremia.errors import SolutionError
-from bondpremia.inference.likelihood.likelihood import Likelihood, StateSpace
+from bondpremia.hp_filter import hp_cycle
+from bondpremia.inference.bands import posterior_summary
+from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.likelihood.synthetic import sample_paths
 from bondpremia.parallel import map_chunks
+from bondpremia.perturbation.first_order.state_space import StateSpace
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.solution import solve
 
@@ -47,20 +49,6 @@ class Moment:
             return float(x.mean() if self.kind == "mean" else x.std(ddof=1))
         x, y = x - x.mean(), y - y.mean()
         return float(x @ y / scale) if (scale := np.sqrt((x @ x) * (y @ y))) else np.nan
-
-
-def hp_cycle(values: np.ndarray, smoothing: float) -> np.ndarray:
-    """The Hodrick-Prescott cycle of a series with gaps: the trend runs through them, fitted to the rest."""
-    seen = ~np.isnan(values)
-    if seen.sum() < MIN_QUARTERS:
-        return np.full(len(values), np.nan)
-    first, last = np.flatnonzero(seen)[[0, -1]]
-    inside, cycle = slice(first, last + 1), values - values[first]
-    ones = np.full(last - first - 1, float(smoothing))
-    bands = np.array([np.convolve(ones, weights) for weights in ([1, 4, 1], [-2, -2, 0], [1, 0, 0])])
-    bands[0] += seen[inside]
-    cycle[inside] -= solveh_banded(bands, np.nan_to_num(cycle[inside]), lower=True, check_finite=False)
-    return cycle
 
 
 def sample_moments(values: np.ndarray, names: Sequence[str], moments: Sequence[Moment]) -> np.ndarray:
@@ -109,8 +97,7 @@ def predictive_summary(replicated: np.ndarray, actual: np.ndarray) -> pd.DataFra
     """By moment: the replications' `q05`, `median` and `q95`, their number, and the share `above` the data's value."""
     frame = pd.DataFrame(replicated)
     above = (frame.ge(actual).sum() / frame.count()).where(~np.isnan(actual))
-    quantiles = {name: frame.quantile(level) for name, level in (("q05", 0.05), ("median", 0.5), ("q95", 0.95))}
-    return pd.DataFrame(quantiles | {"above": above, "samples": frame.count()})
+    return posterior_summary(frame).drop(columns="mean").assign(above=above, samples=frame.count())
 
 
 def observable_sample(

@@ -13,6 +13,7 @@ import xarray as xr
 from scipy.special import chdtrc
 
 from bondpremia.errors import BondpremiaWarning, InputError, SolutionError
+from bondpremia.inference.bands import posterior_summary
 from bondpremia.inference.checks.identification import determinate_draws
 from bondpremia.inference.likelihood.likelihood import Likelihood, Theta
 from bondpremia.inference.likelihood.synthetic import synthetic_observables
@@ -82,8 +83,7 @@ def _simulate_and_climb(
 
 def against_truth(draws: pd.DataFrame, truth: pd.Series) -> pd.DataFrame:
     """The posterior beside the truth: its error `z` in posterior sds, and whether the 90% interval has it `covered`."""
-    table = pd.DataFrame({"truth": truth, "mean": draws.mean(), "sd": draws.std()})
-    table["q05"], table["q95"] = draws.quantile(0.05), draws.quantile(0.95)
+    table = posterior_summary(draws).assign(truth=truth, sd=draws.std())[["truth", "mean", "sd", "q05", "q95"]]
     table["z"] = (table["mean"] - truth) / table["sd"]
     table["covered"] = table["truth"].between(table["q05"], table["q95"])
     return table

@@ -1,7 +1,6 @@
 """The likelihood of a model's first-order solution on a table of observables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,30 +10,12 @@ from bondpremia.inference.likelihood.kernel import log_likelihood, pack
 from bondpremia.parameters import resolve
 from bondpremia.perturbation.first_order.linear_system import linear_system
 from bondpremia.perturbation.first_order.rules import first_order
+from bondpremia.perturbation.first_order.state_space import PERCENT, StateSpace
 from bondpremia.perturbation.first_order.steady_state import starting_values
 from bondpremia.perturbation.language.model import Model
 
 type Theta = Mapping[str, float] | pd.Series | Sequence[float] | np.ndarray
-PERCENT = 100
 MAX_QUARTERS = 20_000
-
-
-@dataclass(frozen=True)
-class StateSpace:
-    """x_t = transition x_(t-1) + impact u_t;   y_t = level + loading x_(t-1) + direct u_t + noise * e_t.
-
-    u and e are standard normal. y is in percent, like the data.
-    """
-
-    states: tuple[str, ...]
-    observables: tuple[str, ...]
-    shocks: tuple[str, ...]
-    transition: np.ndarray
-    impact: np.ndarray
-    level: np.ndarray
-    loading: np.ndarray
-    direct: np.ndarray
-    noise: np.ndarray
 
 
 class Likelihood:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import solve_discrete_lyapunov
-from scipy.linalg.lapack import dposv
 
-from bondpremia.errors import SolutionError
-from bondpremia.inference.likelihood.likelihood import Likelihood, StateSpace, Theta
+from bondpremia.inference.likelihood.forecasts import forecasts
+from bondpremia.inference.likelihood.likelihood import Likelihood, Theta
+from bondpremia.inference.likelihood.synthetic import stationary_covariance
+from bondpremia.perturbation.first_order.state_space import StateSpace
 from bondpremia.perturbation.results.by_shock import INITIAL_STATE
 
 STEADY_STATE, MEASUREMENT_ERROR = "steady state", "measurement error"
@@ -47,9 +47,7 @@ def smooth(likelihood: Likelihood, theta: Theta, generator: np.random.Generator 
     likelihood.explain(theta)
     space = likelihood.state_space(theta)
     data = likelihood.observables[list(space.observables)]
-    variance = space.impact @ space.impact.T
-    if space.states:
-        variance = solve_discrete_lyapunov(space.transition, variance)
+    variance = stationary_covariance(space)
     start, shocks, errors = np.zeros(len(variance)), np.zeros((len(data), len(space.shocks))), np.zeros(data.shape)
     unexplained = data.to_numpy() - space.level
     if generator is not None:
@@ -69,35 +67,13 @@ def smooth(likelihood: Likelihood, theta: Theta, generator: np.random.Generator 
 def _expectations(
     space: StateSpace, initial_variance: np.ndarray, data: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The initial state, shocks and measurement errors, given `data` less their steady state. No state's variance is
-    inverted, so states that the data pin down exactly do no harm."""
-    n_x, seen = len(space.states), ~np.isnan(data)
+    """The initial state, shocks and measurement errors, given `data` less their steady state."""
+    n_x, forward = len(space.states), forecasts(space, initial_variance, data)
     on_states, on_shocks = np.vstack([space.transition, space.loading]), np.vstack([space.impact, space.direct])
-    news = on_shocks @ on_shocks.T + np.diag(np.concatenate([np.zeros(n_x), space.noise**2]))
-
-    # Forward: each quarter's forecast error over its variance, and the gain. Both are zero for what is missing.
-    weighted, gains = np.zeros(data.shape), np.zeros((*data.shape, n_x))
-    state, variance = np.zeros(n_x), initial_variance
-    for t, present in enumerate(seen):
-        forecast, joint = on_states @ state, on_states @ variance @ on_states.T + news
-        state, variance = forecast[:n_x], joint[:n_x, :n_x]
-        if present.any():
-            rows = slice(None) if present.all() else present
-            error, with_states = (data[t] - forecast[n_x:])[rows], joint[n_x:, :n_x][rows]
-            _, solved, singular = dposv(joint[n_x:, n_x:][rows][:, rows], np.column_stack([error, with_states]))
-            if singular:
-                raise SolutionError(
-                    f"The observables are linearly dependent in row {t + 1} of the sample, so their shocks cannot be "
-                    "told apart. Give every shock a positive size, add measurement error, or leave an observable out."
-                )
-            weighted[t, rows], gains[t, rows] = solved[:, 0], solved[:, 1:]
-            state, variance = state + error @ solved[:, 1:], variance - with_states.T @ solved[:, 1:]
-        variance = (variance + variance.T) / 2
-
     # Backward: the derivative of the log likelihood in each quarter's states and observables.
     scores, later = np.empty((len(data), len(on_states))), np.zeros(n_x)
     for t in reversed(range(len(data))):
-        scores[t, :n_x], scores[t, n_x:] = later, weighted[t] - gains[t] @ later
+        scores[t, :n_x], scores[t, n_x:] = later, forward.weighted[t] - forward.gains[t] @ later
         later = scores[t] @ on_states
     return initial_variance @ later, scores @ on_shocks, scores[:, n_x:] * space.noise**2
 

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import solve_discrete_lyapunov
 
-from bondpremia.inference.likelihood.likelihood import Likelihood, StateSpace, Theta
+from bondpremia.inference.likelihood.likelihood import Likelihood, Theta
+from bondpremia.perturbation.first_order.state_space import StateSpace
 
 
 def stationary_covariance(space: StateSpace) -> np.ndarray:

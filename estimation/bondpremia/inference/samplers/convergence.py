@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bondpremia.inference.bands import posterior_summary
+
 MAX_RHAT = 1.01
 MIN_ESS = 400
 MAX_DIVERGENT_SHARE = 0.01
@@ -48,12 +50,13 @@ def convergence(trace: xr.DataTree) -> Convergence:
     rows = {}
     for name, variable in trace["posterior"].data_vars.items():
         draws = variable.to_numpy()
+        summary = posterior_summary(pd.Series(draws.ravel()))
         with np.errstate(all="ignore"):
             rows[name] = {
-                "mean": draws.mean(),
+                "mean": summary["mean"],
                 "sd": draws.std(),
-                "q05": np.quantile(draws, 0.05),
-                "q95": np.quantile(draws, 0.95),
+                "q05": summary["q05"],
+                "q95": summary["q95"],
                 "mcse": array_stats.mcse(draws),
                 "rhat": array_stats.rhat(draws),
                 "ess_bulk": array_stats.ess(draws),

@@ -2,10 +2,9 @@
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
 
 from bondpremia.errors import InputError
+from bondpremia.hp_filter import hp_cycle
 from bondpremia.models.fiscal.published import VARIANCE_SOURCES
 from bondpremia.perturbation.solution import Solution
 
@@ -46,18 +45,9 @@ def data_moments(series: pd.DataFrame) -> pd.Series:
     """
     series = series.reindex(columns=[*CYCLES, *RATES]).astype(float)
     series.loc[:, series.count() < MIN_QUARTERS] = np.nan
-    cycles, rates = series[list(CYCLES)].apply(hp_cycle), series[list(RATES)]
+    cycles, rates = series[list(CYCLES)].apply(hp_cycle, raw=True, smoothing=HP), series[list(RATES)]
     correlation = cycles.corr(min_periods=MIN_QUARTERS)["output"].iloc[1:]
     return pd.Series(np.concatenate([cycles.std(), correlation, rates.mean(), rates.std()]), _MOMENTS)
-
-
-def hp_cycle(series: pd.Series) -> pd.Series:
-    """The series less its Hodrick-Prescott trend. The trend runs through gaps, which have no say in it."""
-    if series.count() < 3:
-        return series * np.nan
-    curvature = sparse.diags_array([1.0, -2.0, 1.0], offsets=[0, 1, 2], shape=(len(series) - 2, len(series)))
-    system = sparse.diags_array(series.notna().to_numpy(dtype=float)) + HP * curvature.T @ curvature
-    return series - spsolve(system.tocsc(), series.fillna(0).to_numpy())
 
 
 def variance_shares(solution: Solution) -> pd.DataFrame:

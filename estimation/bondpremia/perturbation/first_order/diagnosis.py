@@ -2,13 +2,22 @@
 
 import numpy as np
 
+from bondpremia.errors import SolutionError
 from bondpremia.perturbation.language.model import Model
 
 UNIT_CIRCLE = 1e-7  # a root this near to one is a unit root
 SINGULAR = 1e-11  # in a balanced system, less than this is zero
 
 
-def diagnose(model: Model, lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -> str:
+class ExplosiveError(SolutionError):
+    """No solution is stable."""
+
+
+class IndeterminateError(SolutionError):
+    """Many solutions are stable."""
+
+
+def diagnose(model: Model, lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -> SolutionError:
     """Count the roots r of lead r^2 + now r + lag by QZ. A unique stable solution has n inside the unit circle."""
     from scipy.linalg import eig  # slow to import, and needed for failures only
 
@@ -16,10 +25,12 @@ def diagnose(model: Model, lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -
     finite = np.isfinite(lag + now + lead).all(axis=1)
     if not finite.all():
         name = model.equations[np.argmin(finite)].name
-        return f"Equation '{name}' has no derivative at the steady state. Look for a log, root or ratio of zero."
+        return SolutionError(
+            f"Equation '{name}' has no derivative at the steady state. Look for a log, root or ratio of zero."
+        )
     lag, now, lead = balanced(lag, now, lead)[0]
     if redundancy := _redundancy(model, lag, now, lead):
-        return redundancy
+        return SolutionError(redundancy)
     companion, weight = pencil(lag, now, lead)
     (top, bottom), left, right = eig(companion, weight, left=True, homogeneous_eigvals=True)
     moduli = np.abs(top) / np.maximum(np.abs(bottom), 1e-30)
@@ -40,15 +51,17 @@ def diagnose(model: Model, lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -
         names = loadings(root)
         kind = "explosive" if outside[root] else "a unit root"
         cure = next((model.cures[name] for name in names if name in model.cures), "Damp what drives these variables.")
-        return f"No stable solution: root {moduli[root]:.4f} is {kind} and loads on {', '.join(names)}. {cure}"
+        return ExplosiveError(
+            f"No stable solution: root {moduli[root]:.4f} is {kind} and loads on {', '.join(names)}. {cure}"
+        )
     if outside.sum() < n:
         root = _pick(moduli, ~outside, 1 - backward)
         cure = model.cures.get("indeterminate", "Strengthen the rule that pins these variables down.")
-        return (
+        return IndeterminateError(
             f"No unique solution: the model is indeterminate. Root {moduli[root]:.4f} should lie above one, "
             f"and loads on {', '.join(loadings(root))}. {cure}"
         )
-    return (
+    return ExplosiveError(
         "No stable solution, although the count of roots is right: no variable that can jump offsets an explosive "
         "state. Check the timing of the equations, and the persistence of the shocks."
     )

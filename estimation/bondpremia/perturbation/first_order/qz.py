@@ -1,7 +1,10 @@
-"""The first-order solution by QZ, in plain NumPy: slower than doubling, but there before any kernel is compiled."""
+"""The first-order solution by QZ, in plain NumPy, for checking a model.
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+Results come from `doubling`, which is far faster and has an adjoint. This second solver is kept because it needs no
+compiled kernel, so that a mistake in a new model is named at once and not after the wait for the compiler.
+"""
+
+from collections.abc import Mapping
 
 import numpy as np
 import sympy
@@ -9,28 +12,15 @@ from scipy.linalg import ordqz
 
 from bondpremia.errors import SolutionError
 from bondpremia.perturbation.first_order.diagnosis import SINGULAR, UNIT_CIRCLE, balanced, diagnose, pencil
+from bondpremia.perturbation.first_order.state_space import PERCENT, StateSpace
 from bondpremia.perturbation.first_order.steady_state import steady_levels
 from bondpremia.perturbation.language.interpreter import interpret, residuals
 from bondpremia.perturbation.language.model import Model
-from bondpremia.perturbation.language.symbols import DATED
+from bondpremia.perturbation.language.symbols import DATED, Expression
 
 
-@dataclass(frozen=True)
-class FirstLook:
-    """x_t = transition x_(t-1) + impact u_t;   observables = level + loading x_(t-1) + direct u_t + noise * e_t.
-
-    x holds the deviations of all variables. Observables are fractions, as the model has them.
-    """
-
-    transition: np.ndarray
-    impact: np.ndarray
-    level: np.ndarray
-    loading: np.ndarray
-    direct: np.ndarray
-    noise: np.ndarray
-
-
-def first_look(model: Model, parameters: Mapping[str, float], observables: Sequence[str]) -> FirstLook:
+def qz_state_space(model: Model, parameters: Mapping[str, float], measured: Mapping[str, Expression]) -> StateSpace:
+    """The states are the deviations of all variables, and the observables are the formulas in `measured`."""
     levels, n = steady_levels(model, parameters), len(model.variables)
     keys: list[tuple[str, str]] = [(role, name) for role in DATED for name in model.variables]
     keys += [("shock", name) for name in model.shocks]
@@ -38,19 +28,23 @@ def first_look(model: Model, parameters: Mapping[str, float], observables: Seque
     lag, now, lead, shocks = np.hsplit(residuals(model, parameters, levels, columns)[2], blocks)
     transition = _stable_transition(lag, now, lead)
     if transition is None:
-        raise SolutionError(diagnose(model, lag, now, lead))
+        raise diagnose(model, lag, now, lead)
     impact = -np.linalg.solve(now + lead @ transition, shocks)
 
-    level, slopes = interpret(model, [model.observables[name] for name in observables], parameters, levels, columns)
+    observables = tuple(measured)
+    level, slopes = interpret(model, list(measured.values()), parameters, levels, columns)
     errors = [model.measurement_error.get(name, sympy.S.Zero) for name in observables]
     if not (finite := np.isfinite(level + slopes.sum(axis=1))).all():
+        name = observables[int(np.argmin(finite))]
+        kind = "observable" if name in model.observables else "reported variable"
         raise SolutionError(
-            f"The observable '{observables[int(np.argmin(finite))]}' cannot be evaluated at the steady state. "
+            f"The {kind} '{name}' cannot be evaluated at the steady state. "
             "Look for a log, root or ratio of a number that is zero or negative."
         )
-    on_lag, on_now, *_ = np.hsplit(slopes, blocks)
-    noise = interpret(model, errors, parameters)[0]
-    return FirstLook(transition, impact, level, on_lag + on_now @ transition, on_now @ impact, noise)
+    on_lag, on_now, *_ = np.hsplit(PERCENT * slopes, blocks)
+    loading, direct = on_lag + on_now @ transition, on_now @ impact
+    level, noise = PERCENT * level, PERCENT * np.abs(interpret(model, errors, parameters)[0])
+    return StateSpace(model.variables, observables, model.shocks, transition, impact, level, loading, direct, noise)
 
 
 def _stable_transition(lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -> np.ndarray | None:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bondpremia.errors import SolutionError
 from bondpremia.kernels.small_matrices import padded
 from bondpremia.perturbation.first_order.diagnosis import diagnose
 from bondpremia.perturbation.first_order.doubling import solve_linear
@@ -38,7 +37,7 @@ def first_order(model: Model, system: LinearSystem, parameters: Mapping[str, flo
         m = len(model.variables)
         lag, lead = np.zeros((m, m)), np.zeros((m, m))
         lag[:, program.states], lead[:, program.forward] = others[:m, : len(program.states)], others[:m, leads]
-        raise SolutionError(diagnose(model, lag, now[:m, :m], lead))
+        raise diagnose(model, lag, now[:m, :m], lead)
     return FirstOrder(
         levels=values[program.levels],
         rules=rules[:, :n_z],

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 import bondpremia as bp
 from bondpremia import Parameter, Prior
 from bondpremia.inference.checks.model_mistakes import check_model
-from bondpremia.perturbation.first_order.qz import first_look
+from bondpremia.perturbation.first_order.qz import qz_state_space
 
 NAMES = ["consumption", "inflation", "short_rate"]
 DATA = pd.DataFrame(2 * np.random.default_rng(0).standard_normal((60, 3)), columns=NAMES)
@@ -34,11 +34,11 @@ def test_sound_models_pass_in_silence(example, fiscal, simulated_observables):
 
 def test_the_uncompiled_solution_is_the_compiled_one(fiscal, simulated_observables):
     model = fiscal["calvo"]
-    look = first_look(model, model.defaults, list(model.observables))
+    by_qz = qz_state_space(model, model.defaults, model.observables)
     space = bp.Likelihood(model, simulated_observables).state_space({})
-    assert_allclose(100 * look.direct, space.direct, atol=1e-9)
-    later = [s.loading @ np.linalg.matrix_power(s.transition, 7) @ s.impact for s in (look, space)]
-    assert_allclose(100 * later[0], later[1], atol=1e-9)
+    assert_allclose(by_qz.direct, space.direct, atol=1e-9)
+    later = [s.loading @ np.linalg.matrix_power(s.transition, 7) @ s.impact for s in (by_qz, space)]
+    assert_allclose(later[0], later[1], atol=1e-9)
 
 
 def test_a_residual_is_named_with_its_equation_and_size(example):

@@ -8,7 +8,7 @@ from bondpremia.models.habitat.calibration import Calibration
 from bondpremia.models.habitat.equilibrium import Equilibrium
 from bondpremia.models.habitat.regimes import Regime
 
-HOLDS, CONDITIONAL, FAILS, UNDECIDED = VERDICTS = ("holds", "needs a condition", "fails", "not decided")
+HOLDS, CONDITIONAL, FAILS, UNDECIDED = "holds", "needs a condition", "fails", "not decided"
 LOSS_SCALE = 1e4
 
 

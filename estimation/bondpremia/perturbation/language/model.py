@@ -28,6 +28,8 @@ class Model:
     observables(before, now, p): what the data measure, as fractions (data in percent are divided by 100).
     measurement_error: by observable, the standard deviation in percent, or the name of a parameter that holds it.
     maturities: n, in quarters, for which `yield_n` and `term_premium_n` are reported too.
+    premium: the reported variable, in percent a year, that is the model's bond premium. If none is named, it is one
+        called `premium` that does not move at first order, or else the ten-year term premium.
     policy_shock: the shock that stands for a monetary policy surprise.
     cures: by variable, what to do when an explosive root loads on it; under "indeterminate", what to do then.
     """
@@ -47,6 +49,7 @@ class Model:
         observables: Callable[[Period, Period, Parameters], Named] | None = None,
         measurement_error: Mapping[str, float | str] | None = None,
         maturities: Sequence[int] = (),
+        premium: str | None = None,
         policy_shock: str | None = None,
         cures: Mapping[str, str] | None = None,
     ) -> None:
@@ -74,6 +77,9 @@ class Model:
         )
         itself = {name: symbol("now", name) for name in self.variables}
         self.reported = itself if reported is None else checked.named("reported", call("reported", reported))
+        self.premium = premium
+        if premium is not None and premium not in list(self.reported):
+            raise unknown_name("reported variable", premium, self.reported)
         self.observables = {} if observables is None else checked.named("observables", call("observables", observables))
         self.measurement_error = self._errors(measurement_error or {})
         for taken in (f"{kind}_{n}" for n in self.maturities for kind in ("yield", "term_premium")):
@@ -149,6 +155,7 @@ class Model:
             reported=lambda *_: {new: symbol("now", new) for new in variables} | self.reported,
             observables=observables or (lambda *_: self.observables),
             maturities=self.maturities,
+            premium=self.premium,
             policy_shock=self.policy_shock,
             cures=self.cures,
         )

@@ -1,6 +1,6 @@
-"""Bond premia across parameter draws."""
+"""Which variable is a model's bond premium, and premia across parameter draws."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -8,13 +8,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from bondpremia.errors import SolutionError
+from bondpremia.errors import InputError, SolutionError
 from bondpremia.parallel import map_chunks
+from bondpremia.perturbation.first_order.qz import qz_state_space
+from bondpremia.perturbation.first_order.state_space import PERCENT, StateSpace
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.solution import solve
 
 BASIS_POINTS = 100  # in a percentage point
 TEN_YEARS = 40
+_ROUNDING = 1e-7  # a first-order response this small, in the variable's own units, is zero
+_TRIALS = 200
 
 
 @dataclass(frozen=True)
@@ -30,26 +34,73 @@ class PremiumDensity:
     term_premia: pd.DataFrame
 
 
+def premium_variable(model: Model) -> str | None:
+    """The reported variable that is the model's bond premium, or None if the ten-year term premium stands for it.
+
+    It is the one that `Model(premium=...)` names, or else one called `premium`. A reward for risk vanishes at first
+    order, so a variable that moves there is refused if it was named, and passed over if it was not.
+    """
+    name = model.premium or "premium"
+    if name not in model.reported:
+        return None
+    if not any(_moves(space) for space in _first_orders(model, name)):
+        return name
+    if model.premium is not None:
+        raise InputError(
+            f"The premium of model '{model.name}', '{name}', moves at first order, so it is no reward for risk. Name "
+            "a yield less its risk-neutral twin, or leave `premium` out to get the ten-year term premium."
+        )
+    return None
+
+
+def _first_orders(model: Model, name: str) -> Iterator[StateSpace]:
+    """At the defaults and at the prior mean, since either may switch a shock off; failing both, at a point nearby."""
+    generator, failures = np.random.default_rng(0), list[SolutionError]()
+    for trial in range(_TRIALS if model.priors else 1):
+        if trial > max(1, len(failures)):
+            return
+        reach = 2 * (trial > 1)
+        moved = {key: q.mean + reach * generator.uniform(-q.sd, q.sd) for key, q in model.priors.items()}
+        try:
+            yield qz_state_space(model, model.defaults | (moved if trial else {}), {name: model.reported[name]})
+        except SolutionError as error:
+            failures.append(error)
+    if len(failures) > trial:
+        raise failures[0]
+
+
+def _moves(space: StateSpace) -> bool:
+    state, responses = space.impact, [space.direct]
+    for _ in space.states:  # a response that is zero for as many quarters as there are states stays zero
+        responses.append(space.loading @ state)
+        state = space.transition @ state
+    return bool(np.abs(responses).max() > _ROUNDING * (PERCENT + abs(space.level[0])))
+
+
 def premium_density(
     model: Model, draws: pd.DataFrame, longest: int = 80, executor: Executor | None = None
 ) -> PremiumDensity:
-    """The premium is the model's reported variable `premium` if it has one, and else the ten-year term premium."""
-    rows = np.array(list(map_chunks(partial(_premia, model, longest), draws.to_dict("records"), executor)))
+    """The premium and the mean yield curve, out to `longest` quarters, at each row of `draws`.
+
+    The premium is the model's own if it has one (see `Model`), and else the ten-year term premium.
+    """
+    price = partial(_premia, model, premium_variable(model), longest)
+    rows = np.array(list(map_chunks(price, draws.to_dict("records"), executor)))
     premium = pd.DataFrame({"mean_bp": rows[:, 0], "sd_bp": rows[:, 1], "trusted": rows[:, 2] > 0}, index=draws.index)
     maturities = pd.RangeIndex(1, longest + 1, name="maturity")
     curves = (pd.DataFrame(half, index=draws.index, columns=maturities) for half in np.hsplit(rows[:, 3:], 2))
     return PremiumDensity(premium, *curves)
 
 
-def _premia(model: Model, longest: int, draws: Sequence[Mapping[str, float]]) -> list[np.ndarray]:
+def _premia(model: Model, name: str | None, longest: int, draws: Sequence[Mapping[str, float]]) -> list[np.ndarray]:
     rows = []
     for draw in draws:
         try:
             solution = solve(model, draw, order=3, warn=False)
         except SolutionError as error:
             raise SolutionError(f"One of the draws cannot be priced. {error}") from None
-        if "premium" in model.reported:
-            curve, premium = solution.yield_curve(longest), solution.process(["premium"])
+        if name is not None:
+            curve, premium = solution.yield_curve(longest), solution.process([name])
         else:
             curve = solution.yield_curve(max(longest, TEN_YEARS))
             premium = curve.term_premia.select([f"term_premium_{TEN_YEARS}"])

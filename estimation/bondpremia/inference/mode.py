@@ -51,7 +51,9 @@ def find_mode(likelihood: Likelihood, starts: int = 8, seed: int = 0, first: Map
     draws = prior.draw(np.random.default_rng(seed), _PRIOR_DRAWS)
     spread = _unbounded_spread(prior)
     given = likelihood.parameters({} if first is None else first)
-    candidates = [np.array([given[name] for name in likelihood.names]), prior.mean, *draws]
+    start, tiny = np.array([given[name] for name in likelihood.names]), 1e-6 * prior.stretch(prior.mean) * spread
+    # The same start twice would cost a search, and count as two that agree.
+    candidates = [start, *([prior.mean] if (np.abs(prior.mean - start) > tiny).any() else []), *draws]
 
     def posterior(x: np.ndarray) -> tuple[float, np.ndarray]:
         density = float(prior.log_density(x))

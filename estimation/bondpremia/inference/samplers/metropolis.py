@@ -7,13 +7,14 @@ import xarray as xr
 
 from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.mode import Mode
-from bondpremia.inference.samplers.whitened_posterior import Arrays, Checkpoints, Progress, Target
+from bondpremia.inference.samplers.checkpoints import Checkpoints, StampedCheckpoints
+from bondpremia.inference.samplers.whitened_posterior import Arrays, Progress, Target
 from bondpremia.parallel import submit
 
 # Each stretch has a seed of its own and starts where the last ended, so a chain is the same however it is interrupted
-# or spread over workers. Changing this length, or the step, changes the draws: raise the version then.
+# or spread over workers.
 STRETCH = 10_000
-_VERSION = 1
+_KIND = "metropolis", 1  # part of every stored checkpoint's key, so it never changes
 
 
 def sample_metropolis(
@@ -28,7 +29,10 @@ def sample_metropolis(
     checkpoints: Checkpoints | None = None,
     progress: Progress | None = None,
 ) -> xr.DataTree:
-    """`draws` a chain, after `tune` steps that set the proposal's scale for an acceptance rate near 25%."""
+    """`draws` a chain, after `tune` steps that set the proposal's scale for an acceptance rate near 25%.
+
+    The attribute `resumed` counts the stretches that were taken from `checkpoints`.
+    """
     target = Target.around(mode, likelihood)
     target.check_size(chains, draws, tune)
     plan = [(True, start, min(STRETCH, tune - start)) for start in range(0, tune, STRETCH)]
@@ -36,31 +40,26 @@ def sample_metropolis(
     whitened = np.empty((chains, draws, len(likelihood.names)))
     statistics = {"accepted": np.empty((chains, draws), dtype=bool), "lp": np.empty((chains, draws))}
     running: dict[Future[Arrays], tuple[int, int, str | None]] = {}
-    seconds, scales = 0.0, np.empty(chains)
+    seconds, scales, store = 0.0, np.empty(chains), StampedCheckpoints(checkpoints, __name__)
 
     def begin(chain: int, number: int, before: Arrays | None) -> None:
         tuning, _, steps = plan[number]
-        key = target.key("metropolis", _VERSION, seed, tune, chain, number, steps)
-        if checkpoints is not None and (stored := checkpoints.get(key)) is not None:
+        key = target.key(*_KIND, seed, tune, chain, number, steps)
+        if (stored := store.get(key)) is not None:
             running[submit(None, dict, stored)] = chain, number, None
         else:
-            running[submit(executor, _stretch, target, before, steps, tuning, [seed, chain, number])] = (
-                chain,
-                number,
-                key,
-            )
+            work = submit(executor, _stretch, target, before, steps, tuning, [seed, chain, number])
+            running[work] = chain, number, key
 
     waiting = list(range(chains))
     while running or waiting:
-        if waiting and (
-            executor is not None or not running
-        ):  # alone, one chain at a time, so that each stretch is kept
+        if waiting and (executor is not None or not running):  # alone, chain by chain, so that each stretch is kept
             begin(waiting.pop(0), 0, None)
             continue
         for future in wait(running, return_when=FIRST_COMPLETED).done:
             (chain, number, key), stretch = running.pop(future), future.result()
-            if checkpoints is not None and key is not None:
-                checkpoints[key] = stretch
+            if key is not None:
+                store[key] = stretch
             tuning, start, steps = plan[number]
             if not tuning:
                 whitened[chain, start : start + steps] = stretch["draws"]
@@ -72,7 +71,7 @@ def sample_metropolis(
             if number + 1 < len(plan):
                 begin(chain, number + 1, {name: stretch[name] for name in ("position", "scale", "tuned")})
     attributes = {"sampler": "metropolis", "seed": seed, "tune": tune, "cpu_seconds": seconds, "proposal_scale": scales}
-    return target.posterior(whitened, statistics, attributes)
+    return target.posterior(whitened, statistics, attributes | {"resumed": store.resumed})
 
 
 def _stretch(target: Target, before: Arrays | None, steps: int, tuning: bool, seed: list[int]) -> Arrays:

@@ -8,9 +8,10 @@ import xarray as xr
 from bondpremia.errors import InputError
 from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.mode import Mode
-from bondpremia.inference.samplers.whitened_posterior import Arrays, Checkpoints, Progress, Target
+from bondpremia.inference.samplers.checkpoints import Checkpoints, StampedCheckpoints
+from bondpremia.inference.samplers.whitened_posterior import Arrays, Progress, Target
 
-_VERSION = 2  # raise it when the same settings come to give other draws
+_KIND = "nuts", 2  # part of every stored checkpoint's key, so it never changes
 
 
 def sample_nuts(
@@ -29,25 +30,27 @@ def sample_nuts(
     """`draws` a chain, after `tune` steps of warm-up.
 
     The group `divergences` holds each divergent trajectory's last good point, which may lie far from its draw.
+    The attribute `resumed` counts the chains that were taken from `checkpoints`.
     """
     target = Target.around(mode, likelihood)
     target.check_size(chains, draws, tune)
     if not 0 < target_accept < 1:
         raise InputError(f"target_accept is {target_accept}. Choose a value between 0 and 1, such as 0.8.")
-    keys = [target.key("nuts", _VERSION, seed, tune, draws, target_accept, chain) for chain in range(chains)]
+    keys = [target.key(*_KIND, seed, tune, draws, target_accept, chain) for chain in range(chains)]
     finished: dict[int, Arrays] = {}
+    store = StampedCheckpoints(checkpoints, __name__)
 
     def keep(chain: int, result: Arrays, new: bool) -> None:
         finished[chain] = result
-        if new and checkpoints is not None:
-            checkpoints[keys[chain]] = result
+        if new:
+            store[keys[chain]] = result
         if progress:
             progress(tune + draws)
 
     running = {}
     for chain, key in enumerate(keys):
         arguments = target, draws, tune, target_accept, [seed, chain]
-        if checkpoints is not None and (stored := checkpoints.get(key)) is not None:
+        if (stored := store.get(key)) is not None:
             keep(chain, stored, new=False)
         elif executor is None:
             keep(chain, _chain(*arguments), new=True)
@@ -59,7 +62,8 @@ def sample_nuts(
     names = [name for name in finished[0] if name != "divergences"]
     stacked = {name: np.stack([finished[chain][name] for chain in range(chains)]) for name in names}
     whitened, seconds = stacked.pop("draws"), float(stacked.pop("seconds").sum())
-    trace = target.posterior(whitened, stacked, {"sampler": "nuts", "seed": seed, "tune": tune, "cpu_seconds": seconds})
+    attributes = {"sampler": "nuts", "seed": seed, "tune": tune, "cpu_seconds": seconds, "resumed": store.resumed}
+    trace = target.posterior(whitened, stacked, attributes)
     last_points = target.parameters(np.vstack([finished[chain]["divergences"] for chain in range(chains)]))
     trace["divergences"] = xr.Dataset({name: ("divergence", last_points[:, k]) for k, name in enumerate(target.names)})
     return trace

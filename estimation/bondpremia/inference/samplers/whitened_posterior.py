@@ -1,9 +1,8 @@
-"""What both samplers share: the posterior as plain arrays, a store for finished work, and the form of the result."""
+"""What both samplers share: the posterior as plain arrays, and the form of the result."""
 
 import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 import xarray as xr
@@ -19,13 +18,6 @@ type Progress = Callable[[int], None]  # called with the number of draws just fi
 
 MAX_CHAINS = 64
 MAX_VALUES = 100_000_000  # chains x draws x parameters: 800 MB
-
-
-class Checkpoints(Protocol):
-    """A dict will do. A key is a hash of all that determines the work stored under it."""
-
-    def get(self, key: str, /) -> Arrays | None: ...
-    def __setitem__(self, key: str, arrays: Arrays, /) -> None: ...
 
 
 @dataclass(frozen=True)

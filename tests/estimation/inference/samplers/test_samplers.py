@@ -10,6 +10,8 @@ import xarray as xr
 from scipy import stats
 
 import bondpremia as bp
+from bondpremia.imports import package_versions, source_files
+from bondpremia.inference.samplers import checkpoints
 from bondpremia.inference.samplers.convergence import Convergence
 
 
@@ -76,6 +78,46 @@ def test_draws_depend_on_the_seed_and_not_on_workers_or_checkpoints(problem, sam
     store.popitem()
     assert sample(*problem, **options, checkpoints=store)["posterior"].equals(alone)
     assert not sample(*problem, **options, seed=1, checkpoints=store)["posterior"].equals(alone)
+
+
+@pytest.mark.parametrize(("sample", "pieces"), [(bp.sample_metropolis, 4), (bp.sample_nuts, 2)])
+@pytest.mark.parametrize("cause", ["code", "nutpie 0.1", "does not say"])
+def test_checkpoints_of_other_code_are_set_aside(problem, sample, pieces, cause, monkeypatch, tmp_path):
+    store, options = {}, {"draws": 20, "tune": 20, "chains": 2}
+    (tmp_path / "edit.py").write_text("jacobian *= 3")
+    with monkeypatch.context() as earlier:
+        earlier.setattr(checkpoints, "_stamp", checkpoints._stamp.__wrapped__)
+        if cause == "code":
+            earlier.setattr(checkpoints, "source_files", lambda name: [*source_files(name), tmp_path / "edit.py"])
+        else:
+            earlier.setattr(checkpoints, "package_versions", lambda: package_versions() | {"nutpie": "0.1"})
+        right = sample(*problem, **options, checkpoints=store)["posterior"]
+    for arrays in store.values():
+        arrays["draws"] = arrays["draws"] + 1
+        if cause == "does not say":
+            del arrays["stamp"]
+    with pytest.warns(bp.BondpremiaWarning, match=f"{cause}.*set aside") as caught:
+        again = sample(*problem, **options, checkpoints=store)
+    assert [warning.category for warning in caught].count(bp.BondpremiaWarning) == 1
+    resumed = sample(*problem, **options, checkpoints=store)
+    assert (again.attrs["resumed"], resumed.attrs["resumed"]) == (0, pieces)
+    assert again["posterior"].equals(right) and resumed["posterior"].equals(right)
+
+
+@pytest.mark.parametrize(("sampler", "chain"), [("nuts", "nuts_chain"), ("metropolis", "metropolis_step")])
+def test_the_stamp_covers_all_that_makes_a_draw(sampler, chain):
+    files = {path.stem for path in source_files(f"bondpremia.inference.samplers.{sampler}")}
+    assert files >= {sampler, chain, "pymc_model", "priors", "op", "kernel", "filter", "doubling", "tape"}
+
+
+@pytest.mark.parametrize("first", [None, {"rho": 0.5 + 1e-12}, {"rho": 0.9}])
+def test_no_search_for_the_mode_starts_twice_from_one_point(problem, first, monkeypatch):
+    from bondpremia.inference import mode
+
+    climb, starts = mode._climb, []
+    monkeypatch.setattr(mode, "_climb", lambda f, start, scale: starts.append(start) or climb(f, start, scale))
+    assert len(bp.find_mode(problem[0], starts=3, first=first).starts) == 3
+    assert len(np.unique(np.round(starts[:3], 6), axis=0)) == 3
 
 
 def test_more_draws_extend_the_chains(problem):

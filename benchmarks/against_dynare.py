@@ -1,4 +1,4 @@
-"""Dynare and bondpremia in turn on the fiscal model, one thread each: `uv run python benchmarks/against_dynare.py`.
+"""Dynare and bondpremia on the fiscal model, one thread each: `scripts/run python benchmarks/against_dynare.py`.
 
 Times are CPU time, the least of several rounds. Dynare gets no reporting variables and its fast Kalman filter, and
 is not charged for its preprocessor or for the bookkeeping of its sampler. Exits 1 if the answers differ.

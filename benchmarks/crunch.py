@@ -1,4 +1,7 @@
-"""Time the credit-crunch model on one thread: `uv run --group benchmark python benchmarks/crunch.py`."""
+"""Time the credit-crunch model on one thread: `scripts/run python benchmarks/crunch.py`.
+
+It needs one more package: `scripts/run uv pip install --constraint constraints.txt --group benchmark`.
+"""
 
 import resource
 import tempfile

@@ -1,4 +1,4 @@
-"""How time and memory grow with the job: `uv run python benchmarks/growth.py`.
+"""How time and memory grow with the job: `scripts/run python benchmarks/growth.py`.
 
 `needed` is the growth of the arithmetic itself. Memory is the peak that Python and NumPy allocate during the call.
 """

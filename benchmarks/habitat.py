@@ -1,4 +1,4 @@
-"""Time the preferred-habitat model on one thread: `uv run python benchmarks/habitat.py [FOLDER]`.
+"""Time the preferred-habitat model on one thread: `scripts/run python benchmarks/habitat.py [FOLDER]`.
 
 FOLDER is a working folder in which the stage `regressions` has run; the default is the present one.
 """

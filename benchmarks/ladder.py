@@ -1,4 +1,4 @@
-"""Time the bond ladder on one thread: `uv run python benchmarks/ladder.py`."""
+"""Time the bond ladder on one thread: `scripts/run python benchmarks/ladder.py`."""
 
 import resource
 import sys

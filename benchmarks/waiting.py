@@ -1,4 +1,4 @@
-"""How long a user waits: `uv run python benchmarks/waiting.py`.
+"""How long a user waits: `scripts/run python benchmarks/waiting.py`.
 
 Each figure is a fresh process. Kernels go into an empty cache of their own, so your cache stays as it is.
 """

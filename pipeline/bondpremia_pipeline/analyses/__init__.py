@@ -1,0 +1,13 @@
+"""One folder for each analysis, whose __init__.py declares it as `ANALYSIS`."""
+
+# In running order.
+ANALYSES = (
+    "estimation",
+    "premium",
+    "fiscal_paper",
+    "regressions",
+    "diagnostics",
+    "habitat",
+    "crunch",
+    "ladder",
+)

@@ -5,17 +5,14 @@ import errno
 import gc
 import os
 import sys
+from typing import Annotated
 
 import typer
 
+import bondpremia
 from bondpremia.errors import BondpremiaError
-from bondpremia_pipeline.analyses.crunch import command as crunch
-from bondpremia_pipeline.analyses.diagnostics import command as calibrate_sampler
-from bondpremia_pipeline.analyses.habitat import command as habitat
-from bondpremia_pipeline.analyses.ladder import command as ladder
-from bondpremia_pipeline.analyses.regressions import command as regress
-from bondpremia_pipeline.cli import export_dynare, run
-from bondpremia_pipeline.cli import one_point as fiscal
+from bondpremia_pipeline.cli import export_dynare, one_point, run
+from bondpremia_pipeline.engine.analysis import declared
 from bondpremia_pipeline.engine.messages import report_to_stderr
 
 app = typer.Typer(
@@ -27,18 +24,25 @@ app = typer.Typer(
 )
 for command in (
     run.run,
-    fiscal.loglik,
-    fiscal.moments,
-    fiscal.simulate,
-    regress.regress,
-    habitat.habitat,
-    crunch.crunch,
-    ladder.ladder,
+    *(one_point.loglik, one_point.moments, one_point.irf, one_point.simulate),
+    *declared("commands"),
     export_dynare.export_dynare,
-    calibrate_sampler.calibrate_sampler,
 ):
     app.command()(command)
 app.command(hidden=True)(run.stage)
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"bondpremia {bondpremia.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

@@ -9,7 +9,9 @@ from typing import Annotated
 import typer
 
 from bondpremia.errors import BondpremiaWarning, InputError
+from bondpremia_pipeline.cli.model_options import MODELS, PricingOption, TaxOption
 from bondpremia_pipeline.cli.options import JsonOption, SetOption, assignments, print_json
+from bondpremia_pipeline.models import DEFAULT_MODEL
 
 _FILE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,38}\.mod")  # what Dynare accepts
 
@@ -20,12 +22,10 @@ def export_dynare(
         typer.Option("--output", "-o", help="The .mod file, a folder for it, or - for standard output."),
     ] = None,
     model: Annotated[
-        str | None, typer.Option(metavar="fiscal|ladder|FILE.py", help="Default: that of the run, or fiscal.")
+        str | None, typer.Option(metavar=MODELS, help=f"Default: that of the run, or {DEFAULT_MODEL}.")
     ] = None,
-    pricing: Annotated[str | None, typer.Option(metavar="published|calvo", help="The form of price setting.")] = None,
-    tax_observable: Annotated[
-        str | None, typer.Option(metavar="ratio|level", help="What the tax column holds.")
-    ] = None,
+    pricing: PricingOption = None,
+    tax_observable: TaxOption = None,
     data: Annotated[
         Path | None, typer.Option(help="Observables in percent. Default: those of the run, or the embedded data.")
     ] = None,
@@ -37,7 +37,7 @@ def export_dynare(
     pairs: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Write a model with its priors and data as a Dynare file: fiscal.mod, ladder.mod or own_model.mod."""
+    """Write a model with its priors and data as a Dynare file, named after the model or own_model.mod."""
     from bondpremia.dynare.export import dynare_file
     from bondpremia.dynare.reserved import RESERVED
     from bondpremia_pipeline.cli.export_source import doubts, source_of
@@ -46,11 +46,9 @@ def export_dynare(
     to_screen = output == Path("-")
     if to_screen and as_json:
         raise InputError("--json and --output - both want standard output. Name a file, or leave --json out.")
-    options = {"pricing": pricing, "tax_observable": tax_observable}
-    given = {name: value for name, value in options.items() if value is not None}
-    source = source_of(folder, model, given, data, assignments(pairs))
+    source = source_of(folder, model, {"pricing": pricing, "tax_observable": tax_observable}, data, assignments(pairs))
     path = output or Path()
-    path = path / f"{source.kind}.mod" if path.is_dir() or not path.suffix else path
+    path = path / f"{source.name}.mod" if path.is_dir() or not path.suffix else path
     if not to_screen and (not _FILE_NAME.fullmatch(path.name) or path.stem in RESERVED):
         raise InputError(
             f"Dynare cannot run a file called '{path.name}'. Use up to 39 letters, digits and underscores, a letter "

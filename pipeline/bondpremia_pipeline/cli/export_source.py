@@ -12,24 +12,24 @@ import pandas as pd
 
 from bondpremia.errors import BondpremiaWarning, InputError, SolutionError
 from bondpremia.inference.priors import JointPrior
-from bondpremia.models import ladder
-from bondpremia.models.fiscal.model import fiscal_model
-from bondpremia.models.fiscal.parameters import WITHOUT_DATA
 from bondpremia.parameters import resolve
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.solution import solve
+from bondpremia_pipeline.cli.model_options import chosen_point, given_options
 from bondpremia_pipeline.data import embedded, series
-from bondpremia_pipeline.models.python_file import load_model_file
+from bondpremia_pipeline.models import DEFAULT_MODEL, is_file
+from bondpremia_pipeline.models.declaration import Declaration
 from bondpremia_pipeline.reader.tables import read_observables
 from bondpremia_pipeline.settings.data import DEFAULT_SAMPLE
-from bondpremia_pipeline.store import processed
-from bondpremia_pipeline.store.estimate import MODEL, Estimate
+from bondpremia_pipeline.store import paths, processed
+from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.files import write_frame
+from bondpremia_pipeline.store.paths import MODEL, located
 
 
 @dataclass(frozen=True)
 class Source:
-    kind: str  # fiscal, ladder or own_model
+    name: str  # for the file
     model: Model
     values: dict[str, float]
     observables: pd.DataFrame | None
@@ -37,36 +37,40 @@ class Source:
 
 
 def source_of(
-    folder: Path | None, name: str | None, options: Mapping[str, str], data: Path | None, changes: Mapping[str, Any]
+    folder: Path | None,
+    name: str | None,
+    options: Mapping[str, str | None],
+    data: Path | None,
+    changes: Mapping[str, Any],
 ) -> Source:
     """What is not given comes from the run in `folder`, or from one of the same model in the working folder."""
     root = folder or Path()
-    if folder is not None and not (root / processed.OBSERVABLES).is_file():
+    if folder is not None and not (root / paths.OBSERVABLES).is_file():
         raise InputError(f"{folder} holds no run. Make one with `bondpremia run model --dir {folder}`, or omit --dir.")
     run = Estimate(root) if (root / MODEL).is_file() else None
     if run is not None and name is not None and not _same_model(run, name):
         run = None
-    chosen = run.choices["model"] if run else name or "fiscal"
-    kind = chosen if chosen in ("fiscal", "ladder") else "own_model"
-    if options and kind != "fiscal":
-        raise InputError(f"--{next(iter(options)).replace('_', '-')} belongs to the fiscal model. Leave it out.")
-    model, values = _declared(chosen, options, changes) if run is None else (run.model_with(**options), changes)
-    values = resolve(model.parameters, values)
+    if run is None:
+        point = chosen_point(name or DEFAULT_MODEL, changes, **options)
+        declared, model, changes = point.declaration, point.model, point.changes
+    else:
+        declared, model = run.declaration, run.model_with(**given_options(run.declaration, options))
+    values, takes_us_data = resolve(model.parameters, changes), declared.observables is not None
 
     observables, origin = None, "no data"
     if data is not None:
         if not model.observables:
             raise InputError(f"Model '{model.name}' has no observables, so it cannot take data. Leave --data out.")
         observables, origin = read_observables(data, list(model.observables)), f"the data in {data}"
-    elif run is not None or (model.observables and (folder is not None or (kind == "fiscal" and _has_only_data(root)))):
-        _require_same_tax(root, kind, options)
+    elif run is not None or (model.observables and (folder is not None or (takes_us_data and _has_only_data(root)))):
+        _require_same_tax(root, options.get("tax_observable"))
         observables = processed.load_observables(root, list(model.observables))
         origin = f"the {'priors and ' if run else ''}data of the run in {root.resolve()}"
-    elif kind == "fiscal":
+    elif takes_us_data:
         observables, origin = _embedded(), "the embedded data"
-    if kind == "fiscal" and run is None and observables is not None:
-        model = _without_uninformed(model, observables, values)
-    return Source(kind, model, values, observables, origin)
+    if run is None and observables is not None:
+        model = _without_uninformed(declared, model, observables, values)
+    return Source(declared.name, model, values, observables, origin)
 
 
 def doubts(source: Source) -> Iterator[str]:
@@ -84,27 +88,17 @@ def doubts(source: Source) -> Iterator[str]:
 
 def _same_model(run: Estimate, name: str) -> bool:
     stored = run.choices["model"]
-    return name == stored == "fiscal" or Path(name).resolve() == (run.root / Path(stored).expanduser()).resolve()
+    return (name == stored and not is_file(name)) or Path(name).resolve() == located(run.root, stored).resolve()
 
 
 def _has_only_data(root: Path) -> bool:
-    return (root / processed.OBSERVABLES).is_file() and not (root / MODEL).is_file()
+    return (root / paths.OBSERVABLES).is_file() and not (root / MODEL).is_file()
 
 
-def _declared(name: str, options: Mapping[str, Any], changes: Mapping[str, Any]) -> tuple[Model, Mapping[str, Any]]:
-    if name == "fiscal":
-        return fiscal_model(**options), changes
-    if name == "ladder":
-        values = resolve((*ladder.PARAMETERS, ladder.LENGTH), changes)
-        return ladder.ladder_model(values.pop(ladder.LENGTH.name)), values
-    return load_model_file(Path(name)), changes
-
-
-def _require_same_tax(root: Path, kind: str, options: Mapping[str, str]) -> None:
-    if kind == "fiscal" and "tax_observable" in options:
-        stored = "level" if processed.load_observables_summary(root)["options"]["level_tax"] else "ratio"
-        if stored != options["tax_observable"]:
-            raise InputError(f"The run's tax column holds the {stored}. Give --data, or leave --tax-observable out.")
+def _require_same_tax(root: Path, wanted: str | None) -> None:
+    stored = "level" if wanted and processed.load_observables_summary(root)["options"]["level_tax"] else "ratio"
+    if wanted not in (None, stored):
+        raise InputError(f"The run's tax column holds the {stored}. Give --data, or leave --tax-observable out.")
 
 
 def _embedded() -> pd.DataFrame:
@@ -114,8 +108,10 @@ def _embedded() -> pd.DataFrame:
     return series.observables(levels.assign(tax=np.nan, transfers=np.nan), series.Options())
 
 
-def _without_uninformed(model: Model, observables: pd.DataFrame, values: Mapping[str, float]) -> Model:
-    for observable, names in WITHOUT_DATA.items():
+def _without_uninformed(
+    declared: Declaration, model: Model, observables: pd.DataFrame, values: Mapping[str, float]
+) -> Model:
+    for observable, names in declared.without_data.items():
         if observables[observable].isna().all():
             note = f"There are no data on {observable}, so these are not estimated: {', '.join(names)}."
             warnings.warn(note, BondpremiaWarning, stacklevel=1)

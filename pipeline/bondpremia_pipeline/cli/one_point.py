@@ -1,33 +1,32 @@
-"""`bondpremia loglik`, `moments` and `simulate`: the fiscal model at one parameter point."""
+"""`bondpremia loglik`, `moments`, `irf` and `simulate`: a model at one parameter point."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bondpremia.errors import SolutionError
+from bondpremia.errors import InputError, unknown_name
+from bondpremia_pipeline.cli.model_options import ModelOption, PricingOption, TaxOption, chosen_point
 from bondpremia_pipeline.cli.options import JsonOption, SetOption, assignments, print_json, print_table
+from bondpremia_pipeline.models import DEFAULT_MODEL
 
-PricingOption = Annotated[str, typer.Option(metavar="published|calvo", help="The form of price setting.")]
+if TYPE_CHECKING:
+    import pandas as pd
+
 HP_SMOOTHING = 1600
-SIMULATED = (
-    *("output", "consumption", "hours", "inflation", "short_rate", "debt_ratio", "bond_price", "premium", "slope"),
-    *("excess_return", "yield_4", "term_premium_4", "yield_20", "term_premium_20", "yield_40", "term_premium_40"),
-)
 
 
 def loglik(
     file: Annotated[Path, typer.Argument(help="Observables in percent, laid out as data/processed/observables.csv.")],
+    model: ModelOption = DEFAULT_MODEL,
     gradient: Annotated[bool, typer.Option("--gradient", help="Add the log likelihood's exact derivatives.")] = False,
-    pricing: PricingOption = "published",
-    tax_observable: Annotated[str, typer.Option(metavar="ratio|level", help="What the tax column holds.")] = "ratio",
+    pricing: PricingOption = None,
+    tax_observable: TaxOption = None,
     pairs: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """The fiscal model's log likelihood and log prior, at the published mode unless you --set another point."""
+    """A model's log likelihood and log prior, at its defaults unless you --set another point."""
     import numpy as np
     import pandas as pd
 
@@ -35,13 +34,14 @@ def loglik(
     from bondpremia.inference.priors import JointPrior
     from bondpremia_pipeline.reader.tables import read_observables
 
-    likelihood = Likelihood(_model(pricing, tax_observable), read_observables(file))
-    point = likelihood.parameters(assignments(pairs))
-    with _blaming(likelihood.model, pairs):
+    chosen = chosen_point(model, assignments(pairs), pricing=pricing, tax_observable=tax_observable)
+    if not chosen.model.observables:
+        raise InputError(f"Model '{chosen.model.name}' has no observables, so it has no likelihood. Choose another.")
+    likelihood = Likelihood(chosen.model, read_observables(file, list(chosen.model.observables)))
+    point = likelihood.parameters(chosen.changes)
+    with chosen.blaming_changes():
         likelihood.explain(point)
-    densities = JointPrior(likelihood.model.priors).marginal_log_densities(
-        np.array([point[n] for n in likelihood.names])
-    )
+    densities = JointPrior(chosen.model.priors).marginal_log_densities(np.array([point[n] for n in likelihood.names]))
     for name in np.array(likelihood.names)[np.isinf(densities)]:
         print(f"Warning: {name} = {point[name]:g} is outside its prior, so there is no log prior.", file=sys.stderr)
     value, slopes = likelihood.value_and_gradient(point)
@@ -54,63 +54,79 @@ def loglik(
         print_table(by_name.rename_axis("parameter").to_frame("gradient"), "Derivatives of the log likelihood")
 
 
-def moments(pricing: PricingOption = "published", pairs: SetOption = None, as_json: JsonOption = False) -> None:
-    """The fiscal model's means (second order) and standard deviations (first order, plain and HP-filtered)."""
+def moments(
+    model: ModelOption = DEFAULT_MODEL,
+    pricing: PricingOption = None,
+    pairs: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """A model's means (second order) and standard deviations (first order, plain and HP-filtered)."""
     import pandas as pd
 
     from bondpremia.perturbation.solution import solve
 
-    model = _model(pricing)
-    with _blaming(model, pairs):
-        solution = solve(model, assignments(pairs), order=2)
+    chosen = chosen_point(model, assignments(pairs), pricing=pricing)
+    with chosen.blaming_changes():
+        solution = solve(chosen.model, chosen.changes, order=2)
     result = {"mean": solution.mean(), "sd": solution.sd(), "hp_sd": solution.sd(hp=HP_SMOOTHING)}
     if as_json:
         print_json(result)
     else:
-        title = "Quantities in natural logs, rates in percent a year, budget items as ratios to output"
-        print_table(pd.DataFrame(result).rename_axis("variable"), title, ".5f")
+        print_table(pd.DataFrame(result).rename_axis("variable"), chosen.declaration.units, ".5f")
+
+
+def irf(
+    model: ModelOption = DEFAULT_MODEL,
+    shock: Annotated[str | None, typer.Option(help="Only this shock. Default: each in turn.")] = None,
+    horizon: Annotated[int, typer.Option(min=1, max=1200, help="Quarters, of which the shock's is period 0.")] = 40,
+    order: Annotated[int, typer.Option(help="1, 2 or 3. Above 1, responses start from the ergodic mean.")] = 1,
+    pricing: PricingOption = None,
+    pairs: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """A model's responses to shocks of one standard deviation, as CSV on standard output."""
+    import pandas as pd
+
+    from bondpremia.perturbation.results.ergodic_responses import ergodic_responses
+    from bondpremia.perturbation.solution import solve
+
+    chosen = chosen_point(model, assignments(pairs), pricing=pricing)
+    if shock is not None and shock not in chosen.model.shocks:
+        raise unknown_name("shock", shock, chosen.model.shocks)
+    with chosen.blaming_changes():
+        process = solve(chosen.model, chosen.changes, order).process()
+    paths = ergodic_responses(process, horizon)
+    responses = {name: paths.loc[name] for name in process.shocks if shock in (None, name)}
+    if as_json:
+        print_json({name: frame.to_dict("list") for name, frame in responses.items()})
+    else:
+        _print_csv(pd.concat(responses, names=["shock"]))
 
 
 def simulate(
     shocks: Annotated[Path, typer.Option(help="Standard normal draws: one row a quarter, one column a shock.")],
+    model: ModelOption = DEFAULT_MODEL,
     order: Annotated[int, typer.Option(help="1, 2 or 3.")] = 3,
-    pricing: PricingOption = "published",
+    pricing: PricingOption = None,
     pairs: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Pruned paths of the fiscal model from its steady state, as CSV on standard output."""
+    """Pruned paths of a model from its steady state, as CSV on standard output."""
     import pandas as pd
 
     from bondpremia.perturbation.solution import solve
     from bondpremia_pipeline.reader.tables import read_shocks
 
-    model = _model(pricing)
-    draws = read_shocks(shocks, model.shocks)
-    with _blaming(model, pairs):
-        paths = solve(model, assignments(pairs), order).simulate(draws, SIMULATED)
+    chosen = chosen_point(model, assignments(pairs), pricing=pricing)
+    draws = read_shocks(shocks, chosen.model.shocks)
+    with chosen.blaming_changes():
+        paths = solve(chosen.model, chosen.changes, order).simulate(draws, chosen.declaration.simulated)
     paths.index = pd.RangeIndex(1, len(paths) + 1, name="period")
     if as_json:
         print_json(paths.reset_index().to_dict("list"))
     else:
-        paths.to_csv(sys.stdout, lineterminator="\n")
+        _print_csv(paths)
 
 
-@contextmanager
-def _blaming(model: Any, pairs: list[str] | None) -> Iterator[None]:
-    """The model solves at its defaults, so a failure lies with what was set."""
-    from bondpremia.parameters import by_name
-
-    try:
-        yield
-    except SolutionError as error:
-        given = by_name(model.parameters, assignments(pairs))
-        if not given:
-            raise
-        changes = ", ".join(f"{name} = {value} (default {model.defaults[name]:g})" for name, value in given.items())
-        raise SolutionError(f"{error} You set {changes}: move back toward the defaults.") from None
-
-
-def _model(pricing: Any, tax_observable: Any = "ratio") -> Any:
-    from bondpremia.models.fiscal.model import fiscal_model
-
-    return fiscal_model(pricing, tax_observable)
+def _print_csv(frame: "pd.DataFrame") -> None:
+    frame.to_csv(sys.stdout, lineterminator="\n")

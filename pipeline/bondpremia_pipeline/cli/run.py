@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from bondpremia_pipeline.cli.options import assignments
+from bondpremia_pipeline.store.paths import PAGE
 
 
 def run(
@@ -22,21 +23,23 @@ def run(
     refresh: Annotated[bool, typer.Option("--refresh", help="Fetch the data anew, and say what was revised.")] = False,
 ) -> None:
     """Run the pipeline from data to reports/index.html, skipping what is up to date."""
-    from bondpremia_pipeline.engine.plan import with_prerequisites
     from bondpremia_pipeline.engine.runner import run_stages
     from bondpremia_pipeline.settings.loading import load_settings
 
     flags = ({} if profile is None else {"profile": profile}) | ({"data.refresh": "true"} if refresh else {})
-    settings, plan = load_settings(folder, assignments(pairs) | flags), with_prerequisites(stages or [])
-    run_stages(plan, settings, folder)
+    plan = run_stages(stages or [], load_settings(folder, assignments(pairs) | flags), folder)
     if plan[-1].name == "report":
-        print(f"The report is {folder / 'reports' / 'index.html'}")
+        print(f"The report is {folder / PAGE}")
 
 
 def stage(name: str) -> None:
-    """Run one stage here and now. DVC has decided that it is due, and that its inputs are ready."""
+    """Run one stage for DVC, which has made its inputs ready."""
+    from bondpremia_pipeline.engine.dvc import PLAN_STAGE, write_plan
     from bondpremia_pipeline.engine.plan import stage_named
-    from bondpremia_pipeline.engine.runner import run_stages
+    from bondpremia_pipeline.engine.runner import run_for_dvc
     from bondpremia_pipeline.settings.loading import load_settings
 
-    run_stages([stage_named(name)], load_settings(Path()), Path(), force=True)
+    if name == PLAN_STAGE:
+        write_plan(load_settings(Path()), Path())
+    else:
+        run_for_dvc(stage_named(name), load_settings(Path()), Path())

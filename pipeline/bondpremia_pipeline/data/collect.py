@@ -9,8 +9,8 @@ from bondpremia_pipeline.data.revisions import cut_short, doubts, revisions
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.reader.grid import read_bytes
 from bondpremia_pipeline.settings.data import DEFAULT_SAMPLE
-from bondpremia_pipeline.store.files import located
-from bondpremia_pipeline.store.snapshot import RAW, Collection, Manifest, Snapshot, Source, now
+from bondpremia_pipeline.store.paths import RAW, located
+from bondpremia_pipeline.store.snapshot import Collection, Manifest, Snapshot, Source, now
 
 log = logging.getLogger(__name__)
 

@@ -8,16 +8,8 @@ from bondpremia_pipeline.data import catalogue
 from bondpremia_pipeline.data.collect import collect
 from bondpremia_pipeline.data.own import own_files
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.store.files import PRIVATE, located
-from bondpremia_pipeline.store.snapshot import (
-    MANIFEST,
-    RAW,
-    REFRESH,
-    Manifest,
-    Snapshot,
-    damaged_snapshot,
-    open_snapshot,
-)
+from bondpremia_pipeline.store.paths import PRIVATE, RAW, located
+from bondpremia_pipeline.store.snapshot import MANIFEST, REFRESH, Manifest, Snapshot, damaged_snapshot, open_snapshot
 
 log = logging.getLogger(__name__)
 

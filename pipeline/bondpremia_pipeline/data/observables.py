@@ -10,10 +10,11 @@ from bondpremia.errors import BondpremiaWarning, InputError
 from bondpremia_pipeline.data import catalogue, series
 from bondpremia_pipeline.data.embedded import embedded_levels
 from bondpremia_pipeline.engine.job import Job
+from bondpremia_pipeline.models.declaration import declaration
 from bondpremia_pipeline.reader.checks import is_constant
-from bondpremia_pipeline.reader.tables import FISCAL_OBSERVABLES, read_observables
+from bondpremia_pipeline.reader.tables import US_OBSERVABLES, read_observables
 from bondpremia_pipeline.settings.data import DEFAULT_SAMPLE
-from bondpremia_pipeline.store import processed
+from bondpremia_pipeline.store import paths
 from bondpremia_pipeline.store.files import write_frame, write_json
 from bondpremia_pipeline.store.snapshot import REFRESH, Snapshot, open_snapshot
 
@@ -50,11 +51,11 @@ def run(job: Job) -> None:
     for note in notes:
         log.warning(note)
 
-    write_frame(job.output(processed.OBSERVABLES), observables)
-    write_frame(job.output(processed.MOMENT_SERIES), levels.reindex(index=sample, columns=_MOMENT_SERIES))
+    write_frame(job.output(paths.OBSERVABLES), observables)
+    write_frame(job.output(paths.MOMENT_SERIES), levels.reindex(index=sample, columns=_MOMENT_SERIES))
     for name, variant in variants.items():
-        write_frame(job.output(f"{processed.VARIANTS}/{name}.csv"), variant)
-    write_json(job.output(f"{processed.VARIANTS}/variants.json"), {"variants": list(variants)})
+        write_frame(job.output(f"{paths.VARIANTS}/{name}.csv"), variant)
+    write_json(job.output(f"{paths.VARIANTS}/variants.json"), {"variants": list(variants)})
     summary = {
         "source": snapshot.manifest.source,
         "own_observables": own is not None,
@@ -65,7 +66,7 @@ def run(job: Job) -> None:
         "options": asdict(options) | {"missing_quarters": settings.data.missing_quarters},
         "warnings": snapshot.manifest.warnings + notes,
     }
-    write_json(job.output(processed.OBSERVABLES_SUMMARY), summary)
+    write_json(job.output(paths.OBSERVABLES_SUMMARY), summary)
     log.info("Observables: %s to %s. %s", sample[0], sample[-1], summary["origin"])
 
 
@@ -85,7 +86,7 @@ def _levels(snapshot: Snapshot) -> pd.DataFrame:
 
 def _sampled_levels(job: Job, snapshot: Snapshot, levels: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     per_capita = job.settings.data.per_capita
-    needed = [*FISCAL_OBSERVABLES, *(["population"] if per_capita else [])]
+    needed = [*US_OBSERVABLES, *(["population"] if per_capita else [])]
     if snapshot.manifest.source == "embedded":
         needed = [name for name in needed if name not in ("tax", "transfers")]
     else:
@@ -123,12 +124,12 @@ def _limiting(snapshot: Snapshot) -> str:
 def _own(job: Job, snapshot: Snapshot, name: str) -> tuple[pd.DataFrame, list[str]]:
     path, origin = snapshot.folder / name, snapshot.manifest.files[name].origin
     with warnings.catch_warnings(record=True, action="always", category=BondpremiaWarning) as caught:
-        frame = read_observables(path, FISCAL_OBSERVABLES if job.settings.model == "fiscal" else None)
+        frame = read_observables(path, declaration(job.settings.model).observables)
     notes = [str(warning.message).replace(str(path), origin) for warning in caught or ()]
     sample = _sample(job, (str(frame.index[0]), str(frame.index[-1])), frame.index, origin)
     frame = _blanked(job, frame.loc[sample])
     for column, values in frame.items():
-        if job.settings.model == "fiscal" and is_constant(values):
+        if declaration(job.settings.model).observables and is_constant(values):
             raise InputError(f"'{column}' in {origin} is constant from {sample[0]} to {sample[-1]}. Widen the sample.")
         if values.isna().all():
             notes.append(f"{column} has no value in the sample, so the data say little about its parameters.")

@@ -9,14 +9,15 @@ import pandas as pd
 from bondpremia.errors import BondpremiaWarning, InputError
 from bondpremia_pipeline.data import catalogue
 from bondpremia_pipeline.engine.job import Job
+from bondpremia_pipeline.models.declaration import declaration
 from bondpremia_pipeline.reader.grid import read_bytes
-from bondpremia_pipeline.reader.tables import FISCAL_OBSERVABLES, read_observables, read_surprises, read_yield_curve
+from bondpremia_pipeline.reader.tables import read_observables, read_surprises, read_yield_curve
 from bondpremia_pipeline.reader.workbook import is_workbook
-from bondpremia_pipeline.store import processed
-from bondpremia_pipeline.store.files import located
+from bondpremia_pipeline.store import paths
+from bondpremia_pipeline.store.paths import located
 from bondpremia_pipeline.store.snapshot import Collection, Entry, Snapshot
 
-_REWRITTEN = (processed.OBSERVABLES, processed.MOMENT_SERIES, processed.VARIANTS, processed.YIELDS)
+_REWRITTEN = (paths.OBSERVABLES, paths.MOMENT_SERIES, paths.VARIANTS, paths.YIELDS)
 
 
 def own_files(job: Job, old: Snapshot | None) -> Collection:
@@ -48,7 +49,7 @@ def _read_own(job: Job, setting: str, path: Path) -> pd.Series | pd.DataFrame:
     """Read where it lies, so that an error names the user's file and not its copy. Later stages give the warnings."""
     with warnings.catch_warnings(action="ignore", category=BondpremiaWarning):
         if setting == "observables":
-            return read_observables(path, FISCAL_OBSERVABLES if job.settings.model == "fiscal" else None)
+            return read_observables(path, declaration(job.settings.model).observables)
         if setting == "yield_curve":
             return read_yield_curve(path)
         if setting == "adrian_crump_moench":

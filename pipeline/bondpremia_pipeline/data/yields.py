@@ -11,7 +11,7 @@ from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.reader.curves import read_yields_and_forwards
 from bondpremia_pipeline.reader.tables import read_instantaneous_forwards, read_surprises
 from bondpremia_pipeline.store.files import write_frame, write_json
-from bondpremia_pipeline.store.processed import YIELDS
+from bondpremia_pipeline.store.paths import YIELDS
 from bondpremia_pipeline.store.snapshot import Snapshot, open_snapshot
 
 log = logging.getLogger(__name__)

@@ -11,7 +11,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from bondpremia.errors import InputError
-from bondpremia_pipeline.store.files import PRIVATE, file_hash
+from bondpremia_pipeline.store.files import file_hash
+from bondpremia_pipeline.store.paths import PRIVATE
 
 
 @contextmanager

@@ -1,1 +1,12 @@
 """Which model a run or a command is about: a built-in one, or a user's file."""
+
+BUILT_IN = ("fiscal", "ladder")  # each is declared by the module of its name in this folder
+DEFAULT_MODEL = BUILT_IN[0]
+
+
+def is_file(model: str) -> bool:
+    return model not in BUILT_IN
+
+
+def declaring_module(model: str) -> str:
+    return f"{__name__}.{model}"

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from bondpremia.errors import BondpremiaError, InputError
 from bondpremia.perturbation.language.model import Model
+from bondpremia_pipeline.models import BUILT_IN
 
 _ADVICE: dict[type[BaseException], str] = {
     NameError: "Variables are written now.x, parameters p.x, and exp, log and steady come from bondpremia.",
@@ -18,7 +19,7 @@ _ADVICE: dict[type[BaseException], str] = {
 def load_model_file(path: Path) -> Model:
     """Runs the file, with the user's rights, as Python would."""
     if not path.is_file():
-        raise InputError(f"There is no model file {path}. Set `model` to `fiscal`, or to the path of a Python file.")
+        raise InputError(f"There is no model file {path}. Give the path of one, or a name: {', '.join(BUILT_IN)}.")
     if path.suffix.lower() != ".py":
         raise InputError(f"{path} is not a Python file. Write the model in one whose name ends in .py.")
     try:

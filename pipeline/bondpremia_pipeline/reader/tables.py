@@ -15,7 +15,7 @@ from bondpremia_pipeline.reader.header import key
 from bondpremia_pipeline.reader.layout import Table, open_table
 
 __all__ = [
-    "FISCAL_OBSERVABLES",
+    "US_OBSERVABLES",
     "read_fred",
     "read_instantaneous_forwards",
     "read_observables",
@@ -24,7 +24,7 @@ __all__ = [
     "read_yield_curve",
 ]
 
-FISCAL_OBSERVABLES = ("consumption", "inflation", "short_rate", "spending", "tax", "transfers")
+US_OBSERVABLES = ("consumption", "inflation", "short_rate", "spending", "tax", "transfers")
 
 # Bauer and Swanson's heading, Nakamura and Steinsson's, that of their update, and plain ones.
 _SURPRISE_HEADINGS = ("MPS", "policy_news_shock", "NS", "surprise", "shock")
@@ -32,7 +32,7 @@ _BAUER_SWANSON_SHEET = r"FOMC \(update \d+\)"
 _LARGEST_DRAW = 100.0
 
 
-def read_observables(path: Path | str, names: Sequence[str] | None = FISCAL_OBSERVABLES) -> pd.DataFrame:
+def read_observables(path: Path | str, names: Sequence[str] | None = US_OBSERVABLES) -> pd.DataFrame:
     """(every quarter from the first to the last, names), in percent. With `names=None`, every column of numbers."""
     table = _open(path, names or ())
     frame, lines = table.dated(_named_numbers(table) if names is None else table.require(names), "quarters")
@@ -42,7 +42,7 @@ def read_observables(path: Path | str, names: Sequence[str] | None = FISCAL_OBSE
         frame = frame[varying]
     refuse_unusable(table, frame, lines)
     frame = frame.reindex(pd.period_range(frame.index[0], frame.index[-1], name="quarter"))
-    for doubt in doubts + doubts_about(frame, centred=set(frame) == set(FISCAL_OBSERVABLES)):
+    for doubt in doubts + doubts_about(frame, centred=set(frame) == set(US_OBSERVABLES)):
         warnings.warn(f"{table.name}: {doubt}", BondpremiaWarning, stacklevel=2)
     return frame
 

@@ -1,1 +1,1 @@
-"""One module for each section of params.yaml."""
+"""Loading params.yaml, and the sections that all analyses share."""

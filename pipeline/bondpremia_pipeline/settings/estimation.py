@@ -1,4 +1,4 @@
-"""The sections of params.yaml for priors, the mode, the samplers and the premium."""
+"""The sections of params.yaml for priors, the mode and the samplers."""
 
 from typing import Any, ClassVar
 
@@ -45,10 +45,3 @@ class NutsSettings(Section):
         "quick": {"draws": 200, "tune": 120},
         "paper": {"draws": 5000, "tune": 1000},
     }
-
-
-class PremiumSettings(Section):
-    draws: int = Field(1000, ge=10, le=100_000, description="Posterior draws priced at third order.")
-    longest_maturity: int = Field(80, ge=4, le=400, description="The end of the mean yield curve, in quarters.")
-
-    PROFILES: ClassVar[dict[str, dict[str, Any]]] = {"quick": {"draws": 100}, "paper": {"draws": 5000}}

@@ -10,16 +10,17 @@ from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from bondpremia.errors import InputError
-from bondpremia.models.fiscal.parameters import PARAMETERS
+from bondpremia_pipeline.models import DEFAULT_MODEL
+from bondpremia_pipeline.models.declaration import declaration
 from bondpremia_pipeline.settings.schema import Settings
 from bondpremia_pipeline.settings.section import Section
+from bondpremia_pipeline.settings.shared import SharedSettings
 from bondpremia_pipeline.settings.yaml_text import parse_yaml, read_yaml
 from bondpremia_pipeline.store.files import FORMAT_VERSION, check_format
+from bondpremia_pipeline.store.paths import PARAMS
 
-PARAMS = "params.yaml"
 
-
-def load_settings(root: Path, overrides: Mapping[str, str] | None = None) -> Settings:
+def load_settings(root: Path, overrides: Mapping[str, str] | None = None) -> SharedSettings:
     """`overrides` maps dotted keys to text, as `--set` gives them. Without a params.yaml, all else is default."""
     path = root / PARAMS
     given = read_yaml(path) if path.exists() else None
@@ -32,7 +33,7 @@ def load_settings(root: Path, overrides: Mapping[str, str] | None = None) -> Set
     try:
         return Settings.model_validate(_with_profile(Settings, given, str(given.get("profile"))))
     except ValidationError as error:
-        raise InputError(_explain(error.errors()[0])) from None
+        raise InputError(_explain(error.errors()[0], str(given.get("model") or DEFAULT_MODEL))) from None
 
 
 def fields(section: type[Section] = Settings, prefix: str = "") -> Iterator[tuple[str, type[Section], FieldInfo]]:
@@ -74,11 +75,11 @@ def _with_profile(section: type[Section], given: Any, profile: str) -> Any:
     return merged
 
 
-def _explain(error: ErrorDetails) -> str:
+def _explain(error: ErrorDetails, model: str) -> str:
     path = [str(part) for part in error["loc"] if "[" not in str(part)]  # brackets name a member of a union
     key = ".".join(path)
     if error["type"] == "extra_forbidden":
-        return f"Unknown setting '{key}'. {_suggestion(path)}"
+        return f"Unknown setting '{key}'. {_suggestion(path, model)}"
     if error["type"] == "missing":
         return f"Setting '{key}' is missing. Add it; docs/settings.md has an example."
     problem = error["msg"].removeprefix("Value error, ").replace("Input should", "it should").rstrip(".")
@@ -88,8 +89,8 @@ def _explain(error: ErrorDetails) -> str:
     return f"Setting '{key}'{shown}: {problem}. Correct it in {PARAMS} or with --set."
 
 
-def _suggestion(path: list[str]) -> str:
-    if len(path) == 1 and any(path[0] in (parameter.name, parameter.symbol) for parameter in PARAMETERS):
+def _suggestion(path: list[str], model: str) -> str:
+    if len(path) == 1 and any(path[0] in (q.name, q.symbol) for q in declaration(model).parameters):
         return f"To fix this parameter, use 'fixed.{path[0]}'; to change its prior, 'priors.{path[0]}'."
     siblings = _section_at(path[:-1]).model_fields
     if nearest := get_close_matches(path[-1].lower(), siblings, n=1):

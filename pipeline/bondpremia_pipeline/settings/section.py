@@ -1,6 +1,7 @@
 """What every section of params.yaml has in common."""
 
-from typing import Annotated, Any, ClassVar
+from collections.abc import Collection
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, field_validator
 
@@ -19,8 +20,19 @@ class Section(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
+    KEY: ClassVar[str]  # under which an analysis's section stands in params.yaml
     # Profile name -> the keys in which that profile departs from the defaults.
     PROFILES: ClassVar[dict[str, dict[str, Any]]] = {}
+
+    def only(self, keys: Collection[str]) -> Self:
+        """A copy in which reading any setting but the dotted `keys` is an AttributeError."""
+        narrowed = self.model_copy()
+        for name, value in self:
+            if name not in keys:
+                del vars(narrowed)[name]
+                if inner := [key.partition(".")[2] for key in keys if key.startswith(f"{name}.")]:
+                    vars(narrowed)[name] = value.only(inner)
+        return narrowed
 
     @field_validator("*", mode="before")
     @classmethod

@@ -1,6 +1,7 @@
 """YAML as people write it: version 1.2's plain types, no repeated keys, and limits on size.
 
-PyYAML follows version 1.1, where `1e-3` is text, `1971:1` is the number 118261 and `no` is false.
+PyYAML follows version 1.1, where `1e-3` is text, `1971:1` is the number 118261 and `no` is false. Its parser is kept,
+and only these rules are replaced: a 1.2 library would still make a date of 2017-07-01, and need the same limits.
 """
 
 import codecs

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bondpremia_pipeline.store.files import FORMAT_VERSION, PRIVATE, atomic, check_format
+from bondpremia_pipeline.store.files import FORMAT_VERSION, atomic, check_format
+from bondpremia_pipeline.store.paths import CHECKPOINTS
 
 log = logging.getLogger(__name__)
 
@@ -18,9 +19,8 @@ class CheckpointFolder:
     """One .npz file a key. A key is a hash of the data, priors and settings, so no other run can pick it up."""
 
     def __init__(self, root: Path) -> None:
-        self._folder = root / PRIVATE / "checkpoints"
+        self._folder = root / CHECKPOINTS
         self._used: set[Path] = set()
-        self.reused = 0
 
     def get(self, key: str) -> dict[str, np.ndarray] | None:
         path = self._path(key)
@@ -37,7 +37,6 @@ class CheckpointFolder:
             log.warning("The checkpoint %s is damaged, so its draws are made again.", path)
             return None
         path.touch()
-        self.reused += 1
         return arrays
 
     def __setitem__(self, key: str, arrays: dict[str, np.ndarray]) -> None:

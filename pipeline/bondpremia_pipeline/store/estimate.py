@@ -14,28 +14,14 @@ from bondpremia.errors import InputError
 from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.mode import Mode
 from bondpremia.inference.samplers.convergence import thinned_draws
-from bondpremia.models.fiscal.model import fiscal_model
 from bondpremia.parameters import Prior
 from bondpremia.perturbation.language.model import Model
-from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.models.python_file import load_model_file
-from bondpremia_pipeline.store.files import file_hash, located, read_json
+from bondpremia_pipeline.models.declaration import Declaration, declaration
+from bondpremia_pipeline.models.fingerprint import fingerprint
+from bondpremia_pipeline.store.files import read_json
+from bondpremia_pipeline.store.paths import MODE, MODEL, POSTERIOR
 from bondpremia_pipeline.store.posterior import read_posterior
 from bondpremia_pipeline.store.processed import load_observables
-
-MODEL = "data/processed/model.json"
-MODE = "data/posterior/mode.json"
-POSTERIOR = "data/posterior/{sampler}.nc"
-
-
-def declared_model(root: Path, choices: Mapping[str, Any]) -> Model:
-    """The model that `choices` names, before any parameter is fixed or given another prior."""
-    if choices["model"] == "fiscal":
-        return fiscal_model(choices["pricing"], choices["tax_observable"])
-    path = located(root, choices["model"])
-    if "file_hash" in choices and path.is_file() and file_hash(path) != choices["file_hash"]:
-        raise InputError(f"{path} has changed since the stage `model` read it. Run again, to estimate the new model.")
-    return load_model_file(path)
 
 
 def configured(model: Model, choices: Mapping[str, Any]) -> Model:
@@ -54,9 +40,9 @@ class Estimate:
         """`model`, `pricing`, `tax_observable`, `priors`, `fixed`, `measurement_error`, and `notes` on them."""
         return read_json(self.root / MODEL)
 
-    @property
-    def is_fiscal(self) -> bool:
-        return self.choices["model"] == "fiscal"
+    @cached_property
+    def declaration(self) -> Declaration:
+        return declaration(self.choices["model"], self.root)
 
     @cached_property
     def model(self) -> Model:
@@ -64,7 +50,13 @@ class Estimate:
 
     def model_with(self, **changes: Any) -> Model:
         """The model under other choices, such as `pricing="calvo"`."""
-        return configured(declared_model(self.root, self.choices | changes), self.choices | changes)
+        model = self.declaration.model(self.choices | changes)
+        if "model_hash" in self.choices and fingerprint(model) != self.choices["model_hash"]:
+            raise InputError(
+                f"{self.choices['model']} has changed since the stage `model` read it. "
+                "Run again, to estimate the new model."
+            )
+        return configured(model, self.choices | changes)
 
     @cached_property
     def observables(self) -> pd.DataFrame:
@@ -99,7 +91,3 @@ class Estimate:
     def draws(self, count: int | None = None) -> pd.DataFrame:
         """At most `count` posterior draws of the estimated parameters, one a row."""
         return thinned_draws(self.posterior, count)
-
-
-def load_estimate(job: Job) -> Estimate:
-    return Estimate(job.root)

@@ -15,12 +15,6 @@ import pandas as pd
 from bondpremia.errors import InputError
 
 FORMAT_VERSION = 1
-PRIVATE = ".bondpremia"  # in the working folder: lock, stamps, checkpoints and unfinished outputs
-
-
-def located(root: Path, location: str) -> Path:
-    """A path from the settings. A relative one starts at the working folder."""
-    return root / (Path.home() / location[2:] if location.startswith("~/") else location)
 
 
 @contextmanager

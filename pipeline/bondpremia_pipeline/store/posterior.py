@@ -3,16 +3,14 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
+from bondpremia.imports import package_versions
 from bondpremia.inference.samplers.convergence import Convergence, divergent
 from bondpremia_pipeline.store.files import FORMAT_VERSION, atomic, check_format, damaged, plain
-
-_PACKAGES = ("bondpremia", "pymc", "pytensor", "nutpie", "arviz", "numba", "numpy", "scipy")
 
 
 def write_posterior(path: Path, trace: xr.DataTree, data_hash: str, settings: Mapping[str, Any]) -> None:
@@ -20,7 +18,7 @@ def write_posterior(path: Path, trace: xr.DataTree, data_hash: str, settings: Ma
         format_version=FORMAT_VERSION,
         data_hash=data_hash,
         settings=json.dumps(plain(settings)),
-        package_versions=json.dumps({name: version(name) for name in _PACKAGES}),
+        package_versions=json.dumps(package_versions()),
         draws_hash=_draws_hash(trace),
     )
     with atomic(path) as partial:

@@ -9,12 +9,7 @@ import pandas as pd
 from bondpremia.errors import InputError
 from bondpremia_pipeline.reader.header import key
 from bondpremia_pipeline.store.files import damaged, read_frame, read_json
-
-OBSERVABLES = "data/processed/observables.csv"
-OBSERVABLES_SUMMARY = "data/processed/observables.json"
-MOMENT_SERIES = "data/processed/moment_series.csv"
-VARIANTS = "data/processed/variants"
-YIELDS = "data/processed/yields"
+from bondpremia_pipeline.store.paths import MOMENT_SERIES, OBSERVABLES, OBSERVABLES_SUMMARY, VARIANTS, YIELDS
 
 
 def load_observables(root: Path, names: Sequence[str] | None = None) -> pd.DataFrame:

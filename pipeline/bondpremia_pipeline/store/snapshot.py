@@ -11,8 +11,8 @@ from pydantic import BaseModel, ValidationError
 from bondpremia.errors import InputError
 from bondpremia_pipeline.data.catalogue import ALL_FILES
 from bondpremia_pipeline.store.files import file_hash, read_json, write_json
+from bondpremia_pipeline.store.paths import RAW
 
-RAW = "data/raw"
 MANIFEST = "manifest.json"
 REFRESH = "`bondpremia run --refresh` (or set data.refresh to true)"
 

@@ -4,10 +4,9 @@ from typing import Any
 
 from bondpremia.models.crunch import published
 from bondpremia_pipeline.analyses.crunch import figures, tables
-from bondpremia_pipeline.analyses.crunch.stage import FACE_TIGHTENING, FOLDER
+from bondpremia_pipeline.analyses.crunch.stage import FACE_TIGHTENING
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Heading, Text
-from bondpremia_pipeline.store.files import read_frame, read_json
 
 _FINE_GRID = 400
 _MODEL = (
@@ -23,9 +22,10 @@ _READINGS = (
 
 
 def chapter(job: Job) -> Chapter:
-    summary = read_json(job.root / FOLDER / "summary.json")
+    results = job.results("crunch")
+    summary = results.summary()
     cases, settings = summary["cases"], summary["settings"]
-    paths, tightening = read_frame(job.root / FOLDER / "paths.csv", [0, 1]), settings["tightening"]
+    paths, tightening = results.read("paths", 2), settings["tightening"]
     headline = _headline(cases)
     blocks: list[Block] = [
         Text(_MODEL),

@@ -12,6 +12,8 @@ _OWN_SETTINGS = {"duration": "durations", "tightening": "tightening", "grid_poin
 
 
 class CrunchSettings(Section):
+    KEY = "crunch"
+
     tightening: float = Field(
         6, ge=1, le=LONGEST_TIGHTENING, description="Quarters over which the borrowing limit falls."
     )

@@ -14,9 +14,7 @@ from bondpremia.models.crunch.transition import InfeasibleCrunch, Transition, sh
 from bondpremia.parallel import map_chunks
 from bondpremia_pipeline.analyses.crunch.settings import CrunchSettings
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.store.files import write_frame, write_json
 
-FOLDER = "data/results/crunch"
 FACE_TIGHTENING = 80  # slow enough for all three of the paper's economies
 
 
@@ -33,19 +31,19 @@ type Result = tuple[dict[str, Any], pd.DataFrame | None]
 
 
 def run(job: Job) -> None:
-    settings = job.settings.crunch
+    results = job.new_results("crunch")
+    settings = job.section(CrunchSettings)
     cases = [
         *(Case("market", duration) for duration in sorted({*published.DURATIONS, *settings.durations})),
         *(Case("transfers", duration) for duration in (1, 3)),
         *(Case("face", duration) for duration in published.DURATIONS),
     ]
     solved = map_chunks(partial(_solve_cases, settings), cases, job.executor, size=1)
-    results = dict(zip((case.name for case in cases), solved, strict=True))
-    paths = {name: frame for name, (_, frame) in results.items() if frame is not None}
-    write_frame(job.output(f"{FOLDER}/paths.csv"), pd.concat(paths, names=["case"]))
-    write_json(
-        job.output(f"{FOLDER}/summary.json"),
-        {"settings": settings.model_dump(), "cases": {name: record for name, (record, _) in results.items()}},
+    found = dict(zip((case.name for case in cases), solved, strict=True))
+    paths = {name: frame for name, (_, frame) in found.items() if frame is not None}
+    results.write("paths", pd.concat(paths, names=["case"]))
+    results.write_summary(
+        {"settings": settings.model_dump(), "cases": {name: record for name, (record, _) in found.items()}},
     )
 
 

@@ -1,6 +1,5 @@
 """What a referee asks: identification, fit, forecast errors, and whether the approximation holds."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,21 +12,20 @@ from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Heading, Table, Text
 from bondpremia_pipeline.report.row_plots import listed, log_x, name_rows
 from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels
-from bondpremia_pipeline.store.files import read_frame, read_json
 from bondpremia_pipeline.store.processed import load_observables_summary
+from bondpremia_pipeline.store.results import Results
 
-FOLDER = "data/results/checks"
 _MANY_UNTRUSTED = 0.1  # of the posterior draws
 
 
 def chapter(job: Job) -> Chapter:
-    folder = job.root / FOLDER
-    summary = read_json(folder / "summary.json")
+    results = job.results("checks")
+    summary = results.summary()
     sections = [
-        _identification(read_frame(folder / "identification.csv"), summary),
-        predictive_section(folder, summary, load_observables_summary(job.root)["own_observables"]),
-        innovations_section(folder, summary["point"]),
-        _approximation(folder, summary),
+        _identification(results.read("identification"), summary),
+        predictive_section(results, summary, load_observables_summary(job.root)["own_observables"]),
+        innovations_section(results, summary["point"]),
+        _approximation(results, summary),
     ]
     return Chapter(
         "Model checks",
@@ -102,11 +100,11 @@ def _strength(table: pd.DataFrame) -> Figure:
     return Figure("identification", "How much the data say about each parameter", figure, reading)
 
 
-def _approximation(folder: Path, summary: dict[str, Any]) -> Chapter:
+def _approximation(results: Results, summary: dict[str, Any]) -> Chapter:
     title, result = "Steady state, risk correction and ergodic mean", summary["approximation"]
     if "skipped" in result:
         return Chapter(title, [Caution(result["skipped"])])
-    table, draws = read_frame(folder / "approximation.csv"), summary["draws"]["posterior"]
+    table, draws = results.read("approximation"), summary["draws"]["posterior"]
     furthest = table["shift"].abs().idxmax()
     count = f"In {result['untrusted_draws']} of {draws:,} posterior draws the risk correction is too large to trust."
     alerts = [f"At {summary['point']}: {result['caution']} {count}"] if result["caution"] else []

@@ -25,13 +25,12 @@ def calibrate_sampler(
     from bondpremia.inference.checks.recovery import POOR_RHAT, calibrate
     from bondpremia_pipeline.engine.executors import open_executor
     from bondpremia_pipeline.engine.messages import progress_bar
-    from bondpremia_pipeline.engine.plan import with_prerequisites
     from bondpremia_pipeline.engine.runner import run_stages
     from bondpremia_pipeline.settings.loading import load_settings
     from bondpremia_pipeline.store.estimate import Estimate
 
     settings = load_settings(folder, assignments(pairs))
-    run_stages(with_prerequisites(["model"]), settings, folder)
+    run_stages(["model"], settings, folder)
     likelihood = Estimate(folder).likelihood
     with open_executor(settings.compute) as executor, progress_bar("calibration", replications) as advance:
         result = calibrate(likelihood, replications, settings.seed, executor=executor, progress=advance)

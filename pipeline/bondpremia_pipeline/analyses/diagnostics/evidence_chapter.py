@@ -8,11 +8,9 @@ import pandas as pd
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
 from bondpremia_pipeline.report.row_plots import paired_intervals, rescaled
-from bondpremia_pipeline.store.files import read_frame, read_json
 
 type Forms = dict[str, dict[str, Any]]
 
-FOLDER = "data/results/evidence"
 _ESTIMATES = {
     "laplace": "Laplace approximation",
     "harmonic_mean": "modified harmonic mean",
@@ -25,7 +23,8 @@ _APART = 1.0  # log points between estimators, beyond which one of them is off
 
 
 def chapter(job: Job) -> Chapter:
-    summary = read_json(job.root / FOLDER / "summary.json")
+    results = job.results("evidence")
+    summary = results.summary()
     forms: Forms = summary["forms"]
     findings = [_comparison(forms) if len(forms) == 2 else _alone(forms[summary["main"]]), *_untrusted(forms)]
     blocks: list[Block] = [
@@ -37,7 +36,7 @@ def chapter(job: Job) -> Chapter:
         Text(findings[0]),
         *(Caution(text) for text in (*findings[1:], *summary["failures"], *_doubts(forms))),
         _table(forms),
-        *(_parameters(read_frame(job.root / FOLDER / "parameters.csv", [0, 1])) if len(forms) == 2 else []),
+        *(_parameters(results.read("parameters", 2)) if len(forms) == 2 else []),
     ]
     metrics = {form: {name: values[name] for name in _ESTIMATES} for form, values in forms.items()}
     return Chapter("Evidence", blocks, findings, {"log_evidence": metrics})

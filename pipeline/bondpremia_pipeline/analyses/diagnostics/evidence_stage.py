@@ -1,37 +1,39 @@
-"""Stage `evidence`: the marginal likelihood, and for the fiscal model that of the other pricing form too."""
+"""Stage `evidence`: the marginal likelihood, and that of any other pricing form that the model has."""
 
 import logging
 import warnings
 from dataclasses import asdict
-from typing import Any, get_args
+from typing import Any
 
 import pandas as pd
 
 from bondpremia.errors import BondpremiaWarning, SolutionError
+from bondpremia.inference.bands import posterior_summary
 from bondpremia.inference.checks.approximation import ergodic_means
 from bondpremia.inference.checks.evidence import log_evidence
 from bondpremia.inference.checks.identification import prior_outcomes
 from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.mode import SAME_MODE, find_mode
 from bondpremia.inference.samplers.convergence import convergence, thinned_draws
-from bondpremia.models.fiscal.model import Pricing
 from bondpremia.perturbation.language.model import Model
+from bondpremia.perturbation.results.premium import premium_variable
 from bondpremia_pipeline.analyses.diagnostics.further_estimates import sample_again, unconverged
+from bondpremia_pipeline.analyses.diagnostics.settings import DiagnosticsSettings
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.store.estimate import Estimate, load_estimate
-from bondpremia_pipeline.store.files import write_frame, write_json
+from bondpremia_pipeline.store.estimate import Estimate
 
 log = logging.getLogger(__name__)
 
-FOLDER = "data/results/evidence"
-OWN = "model"  # in place of a pricing form, for a user's own model
+OWN = "model"  # in place of a pricing form, for a model that has just one
 
 
 def run(job: Job) -> None:
-    estimate = load_estimate(job)
-    main = estimate.choices["pricing"] if estimate.is_fiscal else OWN
+    results = job.new_results("evidence")
+    estimate = Estimate(job.root)
+    forms = estimate.declaration.pricing_forms
+    main = estimate.choices["pricing"] if forms else OWN
     summaries, tables, failures = {}, {}, []
-    for form in get_args(Pricing) if estimate.is_fiscal else [OWN]:
+    for form in forms or [OWN]:
         try:
             summaries[form], tables[form] = _assess(job, estimate, form, is_main=form == main)
         except SolutionError as error:
@@ -39,12 +41,12 @@ def run(job: Job) -> None:
                 raise
             failures.append(f"The model could not be estimated under {form} pricing. {error}")
             log.warning(failures[-1])
-    write_json(job.output(f"{FOLDER}/summary.json"), {"main": main, "forms": summaries, "failures": failures})
-    write_frame(job.output(f"{FOLDER}/parameters.csv"), pd.concat(tables, names=["form"]))
+    results.write_summary({"main": main, "forms": summaries, "failures": failures})
+    results.write("parameters", pd.concat(tables, names=["form"]))
 
 
 def _assess(job: Job, estimate: Estimate, form: str, is_main: bool) -> tuple[dict[str, Any], pd.DataFrame]:
-    settings, seed = job.settings.diagnostics, job.settings.seed
+    settings, seed = job.section(DiagnosticsSettings), job.settings.seed
     if is_main:
         likelihood, mode, trace = estimate.likelihood, estimate.search, estimate.posterior
     else:
@@ -68,13 +70,13 @@ def _assess(job: Job, estimate: Estimate, form: str, is_main: bool) -> tuple[dic
         "next_mode": max((height for height in mode.starts if height <= mode.log_posterior - SAME_MODE), default=None),
         "unconverged": warning,
     }
-    if estimate.is_fiscal:
+    if form != OWN:
         summary |= _premium(job, likelihood.model, mode.parameters, thinned_draws(trace, settings.draws))
     return summary, chains.table[["mean", "sd", "q05", "q95"]].assign(mode=mode.parameters)
 
 
 def _premium(job: Job, model: Model, mode: pd.Series, draws: pd.DataFrame) -> dict[str, Any]:
     means = ergodic_means(model, draws, job.executor)
-    premium, at_mode = 100 * means.mean["premium"], 100 * ergodic_means(model, mode.to_frame().T).mean["premium"][0]
-    bands = {"mode": at_mode, "mean": premium.mean(), "q05": premium.quantile(0.05), "q95": premium.quantile(0.95)}
+    name, at_mode = premium_variable(model), ergodic_means(model, mode.to_frame().T)
+    bands = {"mode": 100 * at_mode.mean[name][0], **posterior_summary(100 * means.mean[name]).drop("median")}
     return {"premium_bp": bands, "untrusted_share": 1 - means.trusted.mean()}

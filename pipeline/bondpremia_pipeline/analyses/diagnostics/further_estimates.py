@@ -11,6 +11,7 @@ from bondpremia.inference.mode import Mode
 from bondpremia.inference.priors import JointPrior
 from bondpremia.inference.samplers.convergence import Convergence
 from bondpremia.inference.samplers.nuts import sample_nuts
+from bondpremia_pipeline.analyses.diagnostics.settings import DiagnosticsSettings
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.engine.messages import progress_bar
 from bondpremia_pipeline.store.checkpoints import CheckpointFolder
@@ -23,7 +24,7 @@ _AT_EDGE = 5  # posterior standard deviations between the mode and the samplers'
 
 def sample_again(job: Job, label: str, likelihood: Likelihood, mode: Mode, seed: int) -> xr.DataTree:
     """NUTS as `diagnostics.nuts` sets it."""
-    options, checkpoints = job.settings.diagnostics.nuts, CheckpointFolder(job.root)
+    options, checkpoints = job.section(DiagnosticsSettings).nuts, CheckpointFolder(job.root)
     with progress_bar(label, options.chains * (options.tune + options.draws)) as advance:
         shared: dict[str, Any] = {"executor": job.executor, "checkpoints": checkpoints, "progress": advance}
         trace = sample_nuts(likelihood, mode, seed=seed, **options.model_dump(), **shared)

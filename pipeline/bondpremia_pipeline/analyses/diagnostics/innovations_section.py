@@ -1,7 +1,6 @@
 """The section on one-step forecast errors."""
 
 import math
-from pathlib import Path
 
 import pandas as pd
 
@@ -9,14 +8,14 @@ from bondpremia.inference.checks.innovations import LAGS, OUTLIER
 from bondpremia_pipeline.report.blocks import Block, Chapter, Figure, Table, Text
 from bondpremia_pipeline.report.row_plots import listed
 from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels
-from bondpremia_pipeline.store.files import read_frame
+from bondpremia_pipeline.store.results import Results
 
 _LEVEL = 0.01
 _MOST_LISTED, _MOST_PANELS = 25, 12
 
 
-def innovations_section(folder: Path, point: str) -> Chapter:
-    tests, outliers = read_frame(folder / "innovation_tests.csv"), read_frame(folder / "outliers.csv")
+def innovations_section(results: Results, point: str) -> Chapter:
+    tests, outliers = results.read("innovation_tests"), results.read("outliers")
     count = tests["quarters"].sum()
     finding = (
         f"Of {count:,} one-step forecast errors, {len(outliers)} lie beyond {OUTLIER:g} standard deviations, where "
@@ -28,7 +27,7 @@ def innovations_section(folder: Path, point: str) -> Chapter:
     for column, fault in (("ljung_box_p", "serially correlated"), ("jarque_bera_p", "not normal")):
         if failing := list(tests.index[tests[column] < _LEVEL]):
             text += f" At the {_LEVEL:.0%} level the errors of {listed(failing)} are {fault}."
-    blocks: list[Block] = [Text(text), _figure(read_frame(folder / "innovations.csv"), outliers), _tests(tests)]
+    blocks: list[Block] = [Text(text), _figure(results.read("innovations"), outliers), _tests(tests)]
     return Chapter("One-step innovations", blocks + ([_outliers(outliers)] if cases else []), [finding])
 
 

@@ -15,20 +15,14 @@ from bondpremia.inference.checks.predictive import (
     reported_sample,
     sample_moments,
 )
-from bondpremia.models.fiscal.moments import CYCLES, HP, RATES
-from bondpremia.models.fiscal.published import MOMENTS
 from bondpremia_pipeline.engine.job import Job
+from bondpremia_pipeline.models.declaration import Published
 from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.processed import load_moment_series
 
 type Draws = Mapping[str, pd.DataFrame]  # `prior` and `posterior`
 
-_TABLE_3 = (
-    *(Moment("sd", name, HP) for name in CYCLES),
-    *(Moment("correlation", name, HP, "output") for name in CYCLES[1:]),
-    *(Moment(kind, name) for kind in ("mean", "sd") for name in RATES),
-)
-_QUOTED = ("premium", "excess_return")  # no series measures these, so the data's moments are the paper's
+HP = 1600
 
 
 def check_observables(job: Job, estimate: Estimate, draws: Draws) -> pd.DataFrame:
@@ -39,17 +33,21 @@ def check_observables(job: Job, estimate: Estimate, draws: Draws) -> pd.DataFram
     return _compare(job, partial(observable_sample, estimate.likelihood), draws, data.notna(), moments, actual)
 
 
-def check_table_3(job: Job, estimate: Estimate, draws: Draws) -> pd.DataFrame:
+def check_published_moments(job: Job, estimate: Estimate, paper: Published, draws: Draws) -> pd.DataFrame:
     """Quarters that the estimate leaves out altogether are left out here too."""
-    names, used = [*CYCLES, *RATES], estimate.observables.notna().any(axis=1)
+    cycles, rates = ([name for kind, name in paper.moments if kind == wanted] for wanted in ("cycle_sd", "mean"))
+    moments = (
+        *(Moment("sd", name, HP) for name in cycles),
+        *(Moment("correlation", name, HP, cycles[0]) for name in cycles[1:]),
+        *(Moment(kind, name) for kind in ("mean", "sd") for name in rates),
+    )
+    names, used = [*cycles, *rates], estimate.observables.notna().any(axis=1)
     data = load_moment_series(job.root).reindex(index=used.index, columns=names).where(used, axis=0)
-    measured = sample_moments(data.to_numpy(), names, _TABLE_3)
-    actual = [
-        MOMENTS[m.kind, m.series][0] if m.series in _QUOTED else x for m, x in zip(_TABLE_3, measured, strict=True)
-    ]
-    observed = data.notna().assign(**dict.fromkeys(_QUOTED, used))
-    percent = np.array([100 if moment.kind == "sd" and moment.hp else 1 for moment in _TABLE_3])
-    return _compare(job, partial(reported_sample, estimate.model), draws, observed, _TABLE_3, np.array(actual), percent)
+    measured = zip(moments, sample_moments(data.to_numpy(), names, moments), strict=True)
+    actual = [paper.moments[m.kind, m.series][0] if m.series in paper.quoted else value for m, value in measured]
+    observed = data.notna().assign(**dict.fromkeys(paper.quoted, used))
+    percent = np.array([100 if moment.kind == "sd" and moment.hp else 1 for moment in moments])
+    return _compare(job, partial(reported_sample, estimate.model), draws, observed, moments, np.array(actual), percent)
 
 
 def _compare(

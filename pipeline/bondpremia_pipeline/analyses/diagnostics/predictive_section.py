@@ -1,6 +1,5 @@
 """The section on prior and posterior predictive checks."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
 from bondpremia_pipeline.report.row_plots import listed, log_x, name_rows
 from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels
-from bondpremia_pipeline.store.files import read_frame
+from bondpremia_pipeline.store.results import Results
 
 _KINDS = {  # the name, and the axis label
     "hp_sd": ("cycle sd", "standard deviation of the HP cycle, %"),
@@ -21,7 +20,7 @@ _KINDS = {  # the name, and the axis label
 _TITLE = "Predictive checks"
 
 
-def predictive_section(folder: Path, summary: dict[str, Any], own_observables: bool) -> Chapter:
+def predictive_section(results: Results, summary: dict[str, Any], own_observables: bool) -> Chapter:
     blocks: list[Block] = [
         Text(
             f"Each of {summary['draws']['posterior']:,} draws from the posterior, and as many from the determinate "
@@ -30,16 +29,16 @@ def predictive_section(folder: Path, summary: dict[str, Any], own_observables: b
         ),
         *([Caution(summary["no_prior_check"])] if summary["no_prior_check"] else []),
     ]
-    observables = _checked(read_frame(folder / "predictive_observables.csv", [0, 1]))
+    observables = _checked(results.read("predictive_observables", 2))
     finding = _verdict(observables, "moments of the observables")
     on_observables: list[Block] = [Text(finding)]
     if not observables.empty:
         on_observables.append(_table("predictive_observables", "Predictive checks of the observables", observables))
-    if not (folder / "predictive_moments.csv").exists():
+    if not results.has("predictive_moments"):
         figure = [] if observables.empty else [_figure(observables)]
         return Chapter(_TITLE, [*blocks, *figure, *on_observables], [finding])
 
-    stored = read_frame(folder / "predictive_moments.csv", [0, 1])
+    stored = results.read("predictive_moments", 2)
     moments = _checked(stored)
     text = _verdict(moments, "moments of the paper's Table 3")
     if own_observables:

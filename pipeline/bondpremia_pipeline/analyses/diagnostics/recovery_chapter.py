@@ -7,24 +7,23 @@ import pandas as pd
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
 from bondpremia_pipeline.report.row_plots import listed, paired_intervals, rescaled
-from bondpremia_pipeline.store.files import read_frame, read_json
 
-FOLDER = "data/results/recovery"
 TITLE = "Recovery of known parameters"
 _MISSED = 3.5  # posterior standard deviations; chance puts one parameter in two thousand beyond
 _CONFLICT = 2  # prior standard deviations
 
 
 def chapter(job: Job) -> Chapter:
-    summary = read_json(job.root / FOLDER / "summary.json")
+    results = job.results("recovery")
+    summary = results.summary()
     if "skipped" in summary:
         return Chapter(TITLE, [Caution(summary["skipped"])], ["The recovery test failed; its chapter says why."])
-    short = read_frame(job.root / FOLDER / "parameters.csv")
+    short = results.read("parameters")
     samples = {f"{summary['quarters']:,} quarters, NUTS": short}
     finding = f"On {summary['quarters']:,} quarters simulated from known parameters, {_score(short)}."
     verdict = summary["no_long_sample"]
     if verdict is None:
-        long = read_frame(job.root / FOLDER / "long_sample.csv")
+        long = results.read("long_sample")
         samples[f"{summary['long_quarters']:,} quarters, normal approximation"] = long
         finding += f" On {summary['long_quarters']:,} quarters, where the prior counts for less, {_score(long)}."
         if missed := _missed(long):

@@ -20,6 +20,8 @@ class FurtherNutsSettings(NutsSettings):
 
 
 class DiagnosticsSettings(Section):
+    KEY = "diagnostics"
+
     draws: int = Field(
         300, ge=20, le=100_000, description="Draws or samples behind predictive checks, means and identification."
     )

@@ -8,7 +8,7 @@ from bondpremia.inference.samplers.convergence import MAX_DIVERGENT_SHARE, MAX_R
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Heading, Table, Text
 from bondpremia_pipeline.report.style import GREY, PALETTE, VERMILION, panels
-from bondpremia_pipeline.store.estimate import Estimate, load_estimate
+from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.posterior import stored_convergence
 
 SAMPLERS = {"nuts": "NUTS", "metropolis": "Metropolis"}
@@ -16,7 +16,7 @@ _SHOWN, _TRACE_POINTS, _RANK_BINS, _BACKGROUND_DRAWS = 4, 500, 10, 400
 
 
 def chapter(job: Job) -> Chapter:
-    estimate = load_estimate(job)
+    estimate = Estimate(job.root)
     traces = {"nuts": estimate.posterior, "metropolis": estimate.trace("metropolis")}
     diagnoses = {sampler: stored_convergence(trace) for sampler, trace in traces.items()}
     metrics = {sampler: _metrics(traces[sampler], diagnoses[sampler]) for sampler in SAMPLERS}

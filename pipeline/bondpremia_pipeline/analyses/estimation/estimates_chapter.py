@@ -6,29 +6,28 @@ from matplotlib.ticker import MaxNLocator
 from scipy.stats import gaussian_kde
 
 from bondpremia.inference.priors import JointPrior
-from bondpremia.models.fiscal.parameters import PARAMETERS
-from bondpremia.models.fiscal.published import POSTERIOR
 from bondpremia_pipeline.engine.job import Job
+from bondpremia_pipeline.models.declaration import Published
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Heading, Table, Text
 from bondpremia_pipeline.report.row_plots import paired_intervals, rescaled
 from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels
-from bondpremia_pipeline.store.estimate import Estimate, load_estimate
+from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.posterior import stored_convergence
 
-_PUBLISHED_MODE = {parameter.name: parameter.default for parameter in PARAMETERS if parameter.name in POSTERIOR}
 _DENSITY_DRAWS, _COLUMNS = 4000, 4
 
 
 def chapter(job: Job) -> Chapter:
-    estimate = load_estimate(job)
+    estimate = Estimate(job.root)
     nuts = stored_convergence(estimate.posterior).table
     metropolis = stored_convergence(estimate.trace("metropolis")).table
-    findings = [_against_published(nuts)] if estimate.is_fiscal else [f"{len(nuts)} parameters are estimated."]
+    paper = estimate.declaration.published
+    findings = [_against_published(nuts, paper)] if paper else [f"{len(nuts)} parameters are estimated."]
     blocks: list[Block] = [
         *(Caution(note) for note in estimate.choices["notes"]),
         *_fixed(estimate),
         _densities(estimate),
-        *([Text(findings[0])] if estimate.is_fiscal else []),
+        *([Text(findings[0])] if paper else []),
         _estimates(estimate, nuts),
         Heading("Metropolis against NUTS"),
         *_samplers(nuts, metropolis),
@@ -44,8 +43,8 @@ def _fixed(estimate: Estimate) -> list[Block]:
     return [Text(" ".join(sentences))] if sentences else []
 
 
-def _against_published(ours: pd.DataFrame) -> str:
-    published = pd.DataFrame(POSTERIOR, index=["mean", "q05", "q95"]).T.reindex(ours.index).dropna()
+def _against_published(ours: pd.DataFrame, paper: Published) -> str:
+    published = pd.DataFrame(paper.posterior, index=["mean", "q05", "q95"]).T.reindex(ours.index).dropna()
     ours = ours.loc[published.index]
     apart = (ours["q05"] > published["q95"]) | (ours["q95"] < published["q05"])
     text = f"For {(~apart).sum()} of {len(apart)} parameters our 90% interval overlaps the published one."
@@ -53,8 +52,12 @@ def _against_published(ours: pd.DataFrame) -> str:
     return text + (f" It does not for {', '.join(cases)}." if cases else "")
 
 
+def _published_mode(paper: Published | None) -> dict[str, float]:
+    return {name: paper.mode[name] for name in paper.posterior} if paper else {}
+
+
 def _estimates(estimate: Estimate, table: pd.DataFrame) -> Table:
-    priors = estimate.model.priors
+    priors, paper = estimate.model.priors, estimate.declaration.published
     columns = {
         "prior (mean, sd)": {
             n: f"{p.family.replace('inverse_', 'inv. ')} ({p.mean:g}, {p.sd:g})" for n, p in priors.items()
@@ -64,14 +67,14 @@ def _estimates(estimate: Estimate, table: pd.DataFrame) -> Table:
         "5%": table["q05"],
         "95%": table["q95"],
     }
-    if estimate.is_fiscal:
-        columns["paper: mode"] = _PUBLISHED_MODE
+    if paper:
+        columns["paper: mode"] = _published_mode(paper)
         columns |= {
-            f"paper: {label}": {n: row[k] for n, row in POSTERIOR.items()}
+            f"paper: {label}": {n: row[k] for n, row in paper.posterior.items()}
             for k, label in enumerate(("mean", "5%", "95%"))
         }
     frame = pd.DataFrame(columns, index=pd.Index(priors, name="parameter"))
-    title = "Posterior estimates" + (", beside the published ones" if estimate.is_fiscal else "")
+    title = "Posterior estimates" + (", beside the published ones" if paper else "")
     note = "An inverse gamma prior is Dynare's, for a standard deviation."
     return Table("estimates", title, frame, note, {name: ".3g" if "paper" in name else "#.3g" for name in frame})
 
@@ -82,7 +85,7 @@ def _densities(estimate: Estimate) -> Figure:
     rows = -(-len(priors) // columns)
     figure, axes = panels(rows, columns, height=0.9 + 1.3 * rows)
     for (name, prior), panel in zip(priors.items(), axes, strict=False):
-        marginal, published = JointPrior({name: prior}), _PUBLISHED_MODE.get(name) if estimate.is_fiscal else None
+        marginal, published = JointPrior({name: prior}), _published_mode(estimate.declaration.published).get(name)
         ends = [*draws[name].quantile([0.001, 0.999]), prior.mean, *([] if published is None else [published])]
         margin = 0.12 * (max(ends) - min(ends)) or prior.sd
         grid = np.linspace(max(min(ends) - margin, marginal.lower[0]), min(max(ends) + margin, marginal.upper[0]), 200)

@@ -5,13 +5,14 @@ from dataclasses import asdict
 
 from bondpremia.inference.mode import find_mode
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.store.estimate import MODE, load_estimate
+from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.files import write_json
+from bondpremia_pipeline.store.paths import MODE
 
 log = logging.getLogger(__name__)
 
 
 def run(job: Job) -> None:
-    mode = find_mode(load_estimate(job).likelihood, job.settings.mode.starts, job.settings.seed)
+    mode = find_mode(Estimate(job.root).likelihood, job.settings.mode.starts, job.settings.seed)
     write_json(job.output(MODE), asdict(mode) | {"log_posterior": mode.log_posterior})
     log.info("Log posterior %.3f, from %d of %d starts.", mode.log_posterior, mode.starts_agreeing, len(mode.starts))

@@ -10,23 +10,23 @@ from bondpremia.inference.samplers.convergence import convergence
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.engine.messages import progress_bar
 from bondpremia_pipeline.store.checkpoints import CheckpointFolder
-from bondpremia_pipeline.store.estimate import POSTERIOR, load_estimate
+from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.files import file_hash
+from bondpremia_pipeline.store.paths import OBSERVABLES, POSTERIOR
 from bondpremia_pipeline.store.posterior import write_posterior
-from bondpremia_pipeline.store.processed import OBSERVABLES
 
 log = logging.getLogger(__name__)
 
 
 def sample_and_store(job: Job, sampler: str, sample: Callable[..., xr.DataTree]) -> None:
-    estimate, options, seed = load_estimate(job), getattr(job.settings, sampler).model_dump(), job.settings.seed
+    estimate, options, seed = Estimate(job.root), getattr(job.settings, sampler).model_dump(), job.settings.seed
     checkpoints, began = CheckpointFolder(job.root), time.perf_counter()
     with progress_bar(sampler, options["chains"] * (options["tune"] + options["draws"])) as advance:
         shared = {"seed": seed, "executor": job.executor, "checkpoints": checkpoints, "progress": advance}
         trace = sample(estimate.likelihood, estimate.search, **options, **shared)
     trace.attrs["wall_seconds"] = time.perf_counter() - began
-    if checkpoints.reused:
-        log.info("Resumed from %d checkpoints.", checkpoints.reused)
+    if trace.attrs["resumed"]:
+        log.info("Resumed from %d checkpoints.", trace.attrs["resumed"])
     checkpoints.trim()
 
     diagnosis = convergence(trace)

@@ -15,7 +15,6 @@ from bondpremia_pipeline.analyses.fiscal_paper.comparison_blocks import (
     label,
     years,
 )
-from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import Store
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Chapter, Figure, Heading, Table, Text
 from bondpremia_pipeline.report.style import BLACK, BLUE, GREEN, zero_line
@@ -26,11 +25,11 @@ _UNITS = {"consumption": "%", "inflation": "points a year", "short_rate": "point
 
 
 def chapter(job: Job) -> Chapter | None:
-    store = Store(job, "history")
-    if (summary := store.summary()) is None:
+    results = job.results("history")
+    if "skipped" in (summary := results.summary()):
         return None
-    parts, shares = store.read("premium_parts", 2), store.read("premium_shares", 2).xs("premium").drop(NO_SHOCKS)
-    statistics, outside = store.read("premium_statistics", 2), store.read("outside")
+    parts, shares = results.read("premium_parts", 2), results.read("premium_shares", 2).xs("premium").drop(NO_SHOCKS)
+    statistics, outside = results.read("premium_statistics", 2), results.read("outside")
     finding = _finding(statistics, shares, outside)
     interaction = parts.xs(INTERACTION, level="source")[["published_mode", "mode", "q05", "q95"]].abs().max(axis=None)
     blocks: list[Block] = [
@@ -41,9 +40,9 @@ def chapter(job: Job) -> Chapter | None:
             "cover both what the parameters are and what happened."
         ),
         *comparison.about_draws(summary),
-        _shocks(store.read("shocks", 2)),
-        _observables(store.read("observables", 3)["mode"], summary["tax_observable"]),
-        _observable_table(store.read("observable_shares", 2)),
+        _shocks(results.read("shocks", 2)),
+        _observables(results.read("observables", 3)["mode"], summary["tax_observable"]),
+        _observable_table(results.read("observable_shares", 2)),
         Heading("The premium through the sample"),
         _premium_parts(parts),
         Text(
@@ -60,7 +59,7 @@ def chapter(job: Job) -> Chapter | None:
             f"{COLUMNS_NOTE}",
             ".1f",
         ),
-        _premium_paths(store.read("premium_paths", 2), outside),
+        _premium_paths(results.read("premium_paths", 2), outside),
         _statistics(statistics, outside),
     ]
     return Chapter("History: shocks and the premium", blocks, [finding])

@@ -12,7 +12,12 @@ from bondpremia.inference.likelihood.smoother import smooth
 from bondpremia.models.fiscal.history import PREMIA, premium_history
 from bondpremia.perturbation.results.by_shock import movement_shares
 from bondpremia.perturbation.results.premium import BASIS_POINTS
-from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import PUBLISHED_MODE, Store, published_form
+from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import (
+    PUBLISHED_MODE,
+    compare,
+    fiscal_estimate,
+    published_form,
+)
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.store.processed import load_term_premia
 
@@ -20,23 +25,25 @@ MIN_OVERLAP = 8  # quarters that an outside estimate must share with the sample
 
 
 def run(job: Job) -> None:
-    store = Store(job, "history")
-    if (estimate := store.fiscal_estimate()) is None:
+    results = job.new_results("history")
+    if (estimate := fiscal_estimate(job, results)) is None:
         return
     ours, paper = estimate.likelihood, Likelihood(published_form(estimate), estimate.observables)
     quarters, premia = ours.observables.index, load_term_premia(job.root)
     outside = pd.DataFrame(index=quarters) if premia is None else BASIS_POINTS * premia.reindex(quarters)
     outside = outside.loc[:, outside.count() >= MIN_OVERLAP]
-    summary = store.compare(
+    summary = compare(
+        job,
+        results,
         estimate,
         published=partial(_results, paper, outside, None),
         ours=partial(_results, ours, outside, None),
         drawn=partial(_results, ours, outside, job.settings.seed),
     )
     points = {"published_mode": smooth(paper, PUBLISHED_MODE), "mode": smooth(ours, estimate.mode)}
-    store.write("observables", pd.DataFrame({name: stacked(each.decomposition()) for name, each in points.items()}))
-    store.write("outside", outside)
-    store.write_summary(summary | {"tax_observable": estimate.choices["tax_observable"]})
+    results.write("observables", pd.DataFrame({name: stacked(each.decomposition()) for name, each in points.items()}))
+    results.write("outside", outside)
+    results.write_summary(summary | {"tax_observable": estimate.choices["tax_observable"]})
 
 
 def _results(likelihood: Likelihood, outside: pd.DataFrame, seed: int | None, point: Mapping[str, float]) -> Tables:

@@ -10,7 +10,6 @@ from bondpremia_pipeline.analyses.fiscal_paper.comparison_blocks import (
     interval,
     label,
 )
-from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import Store
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Chapter, Table, Text
 
@@ -19,10 +18,10 @@ _RATIOS = {"spending": "spending ratio", "transfers": "transfer ratio", "tax": "
 
 
 def chapter(job: Job) -> Chapter | None:
-    store = Store(job, "responses")
-    if (summary := store.summary()) is None:
+    results = job.results("responses")
+    if "skipped" in (summary := results.summary()):
         return None
-    model, data = store.read("moments", 2), store.read("data_moments", 2)["data"]
+    model, data = results.read("moments", 2), results.read("data_moments", 2)["data"]
     table = compared(model, {row: figures[1] for row, figures in MOMENTS.items()})
     table = table.rename(columns={"paper": "paper's model"})
     table.insert(0, "paper's data", [MOMENTS[row][0] for row in model.index])

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bondpremia.models.fiscal.premium_gap import BLOCKS
 from bondpremia.models.fiscal.published import PREMIUM_BP
-from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import PUBLISHED_MODE, Store
+from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import PUBLISHED_MODE
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
 from bondpremia_pipeline.report.style import BLACK, BLUE, GREY, ORANGE, VERMILION, panels
@@ -32,11 +32,11 @@ _COLUMNS = {
 
 
 def chapter(job: Job) -> Chapter | None:
-    store = Store(job, "premium_gap")
-    if (summary := store.summary()) is None:
+    results = job.results("premium_gap")
+    if "skipped" in (summary := results.summary()):
         return None
     options, start = summary["options"], summary["published_mode"]
-    steps = store.read("blocks").astype(float).replace(-np.inf, np.nan)
+    steps = results.read("blocks").astype(float).replace(-np.inf, np.nan)
     premia = pd.Series({_OPTIONS[name]: option.get("premium") for name, option in options.items()}, dtype=float)
     ours = premia.iloc[0]
     if summary["pricing"] != "published":

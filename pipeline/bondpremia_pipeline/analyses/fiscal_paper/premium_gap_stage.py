@@ -15,7 +15,11 @@ from bondpremia.models.fiscal.premium_gap import block_changes, premium_gap
 from bondpremia.models.fiscal.scenarios import mean_premium
 from bondpremia.parallel import submit
 from bondpremia.perturbation.language.model import Model
-from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import PUBLISHED_MODE, Store, published_form
+from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import (
+    PUBLISHED_MODE,
+    fiscal_estimate,
+    published_form,
+)
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.processed import load_variants
@@ -27,8 +31,8 @@ RESERVE_TARGETING = pd.period_range("1979Q4", "1982Q4", freq="Q")
 
 
 def run(job: Job) -> None:
-    store = Store(job, "premium_gap")
-    if (estimate := store.fiscal_estimate()) is None:
+    results = job.new_results("premium_gap")
+    if (estimate := fiscal_estimate(job, results)) is None:
         return
     model, paper = estimate.model, published_form(estimate)
     ours, search = model.defaults | estimate.mode, (job.settings.mode.starts, job.settings.seed, estimate.mode)
@@ -39,7 +43,7 @@ def run(job: Job) -> None:
     for values in changes.values():
         point |= values
         heights.append(likelihood(point))
-    store.write("blocks", premium_gap(paper, PUBLISHED_MODE, ours).assign(log_likelihood=heights[1:]))
+    results.write("blocks", premium_gap(paper, PUBLISHED_MODE, ours).assign(log_likelihood=heights[1:]))
 
     options = {"as_estimated": _described(model, estimate.search)} | {name: f.result() for name, f in futures.items()}
     for name, option in options.items():
@@ -47,7 +51,7 @@ def run(job: Job) -> None:
             log.warning("No mode was found under the data option %s. %s", name, option["why"])
     published = {"premium": mean_premium(paper, PUBLISHED_MODE), "log_likelihood": heights[0]}
     summary = {"pricing": estimate.choices["pricing"], "log_likelihood": estimate.search.log_likelihood}
-    store.write_summary(summary | {"published_mode": published, "options": options})
+    results.write_summary(summary | {"published_mode": published, "options": options})
 
 
 def _options(estimate: Estimate) -> dict[str, tuple[Model, pd.DataFrame]]:

@@ -17,7 +17,6 @@ from bondpremia_pipeline.analyses.fiscal_paper.comparison_blocks import (
     interval,
     label,
 )
-from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import Store
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Chapter, Figure, Heading, Table, Text
 from bondpremia_pipeline.report.style import BLUE, VERMILION, panels, zero_line
@@ -31,11 +30,11 @@ _ERRORS = {"mean_absolute": "mean absolute", "mean": "mean", "highest": "highest
 
 
 def chapter(job: Job) -> Chapter | None:
-    store = Store(job, "responses")
-    if (summary := store.summary()) is None:
+    results = job.results("responses")
+    if "skipped" in (summary := results.summary()):
         return None
-    shares, errors = store.read("variance_shares", 3), store.read("pricing_errors", 2)
-    paths = dict(list(store.read("impulse_responses", 3).groupby(["shock", "variable"])))
+    shares, errors = results.read("variance_shares", 3), results.read("pricing_errors", 2)
+    paths = dict(list(results.read("impulse_responses", 3).groupby(["shock", "variable"])))
     bond = shares.xs(FILTERED).xs("log_bond_price")
     leading = bond["median"].idxmax()
     finding = (
@@ -58,7 +57,7 @@ def chapter(job: Job) -> Chapter | None:
         Heading("Accuracy of the bond price"),
         Text(_accuracy(errors, summary["simulated_periods"])),
         _error_table(errors),
-        _error_paths(store.read("pricing_paths", 3)),
+        _error_paths(results.read("pricing_paths", 3)),
     ]
     return Chapter("Shocks and responses", blocks, [finding])
 

@@ -11,7 +11,13 @@ from bondpremia.models.fiscal.moments import data_moments, model_moments, varian
 from bondpremia.models.fiscal.responses import error_statistics, impulse_responses, pricing_errors
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.solution import Solution, solve
-from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import PUBLISHED_MODE, Store, published_form
+from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import (
+    PUBLISHED_MODE,
+    compare,
+    fiscal_estimate,
+    published_form,
+)
+from bondpremia_pipeline.analyses.fiscal_paper.settings import ResultsSettings
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.processed import load_moment_series, load_observables_summary
@@ -20,19 +26,21 @@ WINDOW = 200  # quarters
 
 
 def run(job: Job) -> None:
-    store, settings = Store(job, "responses"), job.settings.results
-    if (estimate := store.fiscal_estimate()) is None:
+    results, settings = job.new_results("responses"), job.section(ResultsSettings)
+    if (estimate := fiscal_estimate(job, results)) is None:
         return
     paper, path = published_form(estimate), (settings.simulated_periods, job.settings.seed)
-    summary = store.compare(estimate, *(partial(_results, m, settings.horizon, *path) for m in (paper, estimate.model)))
+    summary = compare(
+        job, results, estimate, *(partial(_results, m, settings.horizon, *path) for m in (paper, estimate.model))
+    )
 
     points = {"published_mode": (paper, PUBLISHED_MODE), "mode": (estimate.model, estimate.mode)}
     worst = {name: _around_worst(_errors(solve(*point, 3, warn=False), *path)) for name, point in points.items()}
-    store.write("pricing_paths", pd.concat(worst, names=["point"]))
+    results.write("pricing_paths", pd.concat(worst, names=["point"]))
 
     is_own = load_observables_summary(job.root)["own_observables"]
-    store.write("data_moments", (_own_moments(estimate) if is_own else _built_moments(estimate)).to_frame("data"))
-    store.write_summary(summary | {"own_observables": is_own, "simulated_periods": settings.simulated_periods})
+    results.write("data_moments", (_own_moments(estimate) if is_own else _built_moments(estimate)).to_frame("data"))
+    results.write_summary(summary | {"own_observables": is_own, "simulated_periods": settings.simulated_periods})
 
 
 def _results(model: Model, horizon: int, periods: int, seed: int, parameters: Mapping[str, float]) -> Tables:

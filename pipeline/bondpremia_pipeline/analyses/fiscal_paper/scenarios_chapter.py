@@ -16,7 +16,7 @@ from bondpremia_pipeline.analyses.fiscal_paper.comparison_blocks import (
     interval,
     label,
 )
-from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import PUBLISHED_MODE, Store
+from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import PUBLISHED_MODE
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Heading, Table, Text
 from bondpremia_pipeline.report.style import BLACK, BLUE, GREY, ORANGE, VERMILION, panels, zero_line
@@ -33,11 +33,11 @@ _SIGNS = {1: "raises", -1: "lowers"}
 
 
 def chapter(job: Job) -> Chapter | None:
-    store = Store(job, "scenarios")
-    if (summary := store.summary()) is None:
+    stored = job.results("scenarios")
+    if "skipped" in (summary := stored.summary()):
         return None
     scenarios, draws = summary["scenarios"], summary["draws"]
-    results, by_shock = store.read("scenarios", 2), store.read("by_shock", 2)
+    results, by_shock = stored.read("scenarios", 2), stored.read("by_shock", 2)
     paper = {
         (number, statistic): value
         for number, scenario in enumerate(scenarios)
@@ -59,7 +59,7 @@ def chapter(job: Job) -> Chapter | None:
         _premium_table(scenarios, premia, results, draws),
         _volatility_table(scenarios, compared(results, paper)),
         Heading("The cyclicality of spending"),
-        _cyclicality(store.read("cyclicality"), draws),
+        _cyclicality(stored.read("cyclicality"), draws),
         Heading("The premium by shock"),
         _shock_figure(by_shock),
         _shock_table(by_shock, draws),

@@ -43,6 +43,8 @@ Coefficients = Annotated[list[Annotated[Number, Field(ge=-10, le=10)]], AfterVal
 
 
 class ResultsSettings(Section):
+    KEY = "results"
+
     draws: int = Field(200, ge=10, le=2000, description="Posterior draws behind the 90% bands.")
     horizon: int = Field(40, ge=4, le=200, description="Quarters of each impulse response.")
     simulated_periods: int = Field(

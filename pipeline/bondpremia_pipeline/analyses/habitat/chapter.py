@@ -1,19 +1,19 @@
 """The chapter on the preferred-habitat model: responses, policy, the paper's claims, and the data."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from bondpremia_pipeline.analyses.habitat import figures as habitat_figures
+from bondpremia_pipeline.analyses.habitat import figures
 from bondpremia_pipeline.analyses.habitat.fit_section import fit_blocks
 from bondpremia_pipeline.analyses.habitat.policy_section import LOSS_SCALE, policy_blocks, scaled_losses, slope_table
+from bondpremia_pipeline.analyses.habitat.settings import HabitatSettings
 from bondpremia_pipeline.analyses.regressions.stored import load_data_slopes, load_model_slopes
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.engine.plan import results
+from bondpremia_pipeline.models.declaration import declaration
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Heading, Table, Text
-from bondpremia_pipeline.store.files import read_frame, read_json
+from bondpremia_pipeline.store.results import Results
 
 _ON_IMPACT = {
     "output_gap": "output gap",
@@ -26,21 +26,21 @@ _ON_IMPACT = {
 
 
 def chapter(job: Job) -> Chapter:
-    folder = job.root / results("habitat")
+    results = job.results("habitat")
     summary, losses, regimes, claims = (
-        read_json(folder / "summary.json"),
-        *(read_frame(folder / f"{name}.csv") for name in ("losses", "regimes", "propositions")),
+        results.summary(),
+        *(results.read(name) for name in ("losses", "regimes", "propositions")),
     )
-    slopes, simulated = read_frame(folder / "slopes.csv", [0, 1]), read_frame(folder / "simulated.csv", [0, 1, 2])
-    data, fit = load_data_slopes(job.root), summary["fit"]
-    fitted = None if "skipped" in fit else read_frame(folder / "fit_slopes.csv")
-    name = "fiscal model" if job.settings.model == "fiscal" else "estimated model"
+    slopes, simulated = results.read("slopes", 2), results.read("simulated", 3)
+    data, fit = load_data_slopes(job), summary["fit"]
+    fitted = None if "skipped" in fit else results.read("fit_slopes")
+    name = declaration(job.settings.model).label
     counts = claims["verdict"].value_counts()
     findings = [_policy_finding(regimes) + _claims_finding(counts)]
     blocks: list[Block] = [
-        *_equilibrium(folder, summary, losses),
+        *_equilibrium(results, summary, losses),
         Heading("Policy"),
-        *policy_blocks(regimes, read_frame(folder / "premia.csv") if summary["has_premia"] else None),
+        *policy_blocks(regimes, results.read("premia") if summary["has_premia"] else None),
         Heading("The paper's claims"),
         Table(
             "habitat_propositions",
@@ -50,14 +50,14 @@ def chapter(job: Job) -> Chapter:
             "but cannot prove it. Losses are times 10,000.",
         ),
         Heading("Regressions beside the data"),
-        habitat_figures.comparison(slopes.loc["rigid"], fitted, data, load_model_slopes(job.root), name),
-        slope_table(slopes, simulated, regimes, job.settings.habitat.simulated_years),
+        figures.comparison(slopes.loc["rigid"], fitted, data, load_model_slopes(job), name),
+        slope_table(slopes, simulated, regimes, job.section(HabitatSettings).simulated_years),
         Heading("A fit to the data"),
     ]
     if fitted is None or data is None:
         blocks.append(Text(f"The fit is skipped. {fit.get('skipped', '')}"))
     else:
-        more, finding = fit_blocks(folder, fit, summary["parameters"]["rigid"], data)
+        more, finding = fit_blocks(results, fit, summary["parameters"]["rigid"], data)
         blocks, findings = [*blocks, *more], [*findings, finding]
     metrics = {"loss": losses["total"].to_dict(), "claims": counts.to_dict()}
     if fitted is not None:
@@ -65,8 +65,8 @@ def chapter(job: Job) -> Chapter:
     return Chapter("Preferred habitats and QE", blocks, findings, {"habitat": metrics})
 
 
-def _equilibrium(folder: Path, summary: Mapping[str, Any], losses: pd.DataFrame) -> list[Block]:
-    paths, p = read_frame(folder / "responses.csv", [0, 1, 2]), summary["parameters"]["rigid"]
+def _equilibrium(results: Results, summary: Mapping[str, Any], losses: pd.DataFrame) -> list[Block]:
+    paths, p = results.read("responses", 3), summary["parameters"]["rigid"]
     impact = paths.xs(0.0, level="years")[[*_ON_IMPACT]].rename(columns=_ON_IMPACT)
     blocks: list[Block] = [
         Text(
@@ -78,11 +78,11 @@ def _equilibrium(folder: Path, summary: Mapping[str, Any], losses: pd.DataFrame)
             f"{p['risk_aversion']:g}, the natural rate decays at {p['natural_rate_decay']:g} a year, and firms borrow "
             f"{p['firm_borrowing']:.0%} of their wage bill."
         ),
-        habitat_figures.responses(paths, summary["parameters"]),
+        figures.responses(paths, summary["parameters"]),
         Table(
             "habitat_impact",
             "Responses on impact, per unit of the shock",
-            impact.rename(index=habitat_figures.SHOCKS, level="shock"),
+            impact.rename(index=figures.SHOCKS, level="shock"),
             number_format=".3f",
         ),
         Table(

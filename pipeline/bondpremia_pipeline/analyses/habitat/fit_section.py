@@ -1,7 +1,6 @@
 """The part of the habitat chapter on the minimum-distance fit: estimates, identification and misses."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 
 from bondpremia_pipeline.analyses.regressions.stored import DataSlopes, by_maturity
 from bondpremia_pipeline.report.blocks import Block, Caution, Table, Text
-from bondpremia_pipeline.store.files import read_frame
+from bondpremia_pipeline.store.results import Results
 
 REGRESSIONS = {
     "forward_0d": "on the day",
@@ -22,17 +21,17 @@ _MISS = 2.0  # standard errors
 
 
 def fit_blocks(
-    folder: Path, summary: Mapping[str, Any], calibration: Mapping[str, float], data: DataSlopes
+    results: Results, summary: Mapping[str, Any], calibration: Mapping[str, float], data: DataSlopes
 ) -> tuple[list[Block], str]:
     """The blocks, and a finding."""
-    estimates, targets = (read_frame(folder / f"fit_{name}.csv", [0, 1]) for name in ("estimates", "targets"))
+    estimates, targets = (results.read(f"fit_{name}", 2) for name in ("estimates", "targets"))
     shown = "identified" if "identified" in summary else "all"
-    gaps = _gaps(targets, read_frame(folder / "fit_slopes.csv"), data)
+    gaps = _gaps(targets, results.read("fit_slopes"), data)
     blocks: list[Block] = [
         Text(
             f"The paper has no calibration, so we fit the rigid case to {len(targets)} of the data's forward-rate "
             "slopes, each gap weighted by its standard error. "
-            + _identification(estimates, read_frame(folder / "fit_further.csv"), summary)
+            + _identification(estimates, results.read("fit_further"), summary)
         ),
         _estimates(estimates, summary, calibration),
         Text(_half_lives(estimates.loc[shown]) + _misses(gaps, summary)),

@@ -10,6 +10,8 @@ from bondpremia_pipeline.settings.section import Number, Section
 
 
 class HabitatSettings(Section):
+    KEY = "habitat"
+
     parameters: dict[str, Number] = Field(
         {}, description="By name or symbol: a value in place of our calibration's, in both cases."
     )

@@ -22,14 +22,14 @@ from bondpremia.models.habitat.slopes import regression_slopes
 from bondpremia.models.habitat.solve import solve
 from bondpremia.parallel import submit
 from bondpremia.regressions import yield_history
-from bondpremia_pipeline.analyses.regressions.stored import DATA, by_maturity, load_data_slopes, why_skipped
+from bondpremia_pipeline.analyses.habitat.settings import HabitatSettings
+from bondpremia_pipeline.analyses.regressions.settings import RegressionsSettings
+from bondpremia_pipeline.analyses.regressions.stored import DATA, by_maturity, load_data_slopes
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.store.files import write_frame, write_json
 from bondpremia_pipeline.store.processed import load_surprises, load_yield_curve
 
 log = logging.getLogger(__name__)
 
-FOLDER = "data/results/habitat"
 MATURITIES = range(2, 21)
 CHECKED_MATURITIES = (2, 10, 20)
 FITTED_MATURITIES = (2, 3, 5, 7, 10, 15, 20)
@@ -37,7 +37,8 @@ YEARS = np.linspace(0, 20, 81)
 
 
 def run(job: Job) -> None:
-    settings, cases = job.settings.habitat, _cases(job)
+    results = job.new_results("habitat")
+    settings, cases = job.section(HabitatSettings), _cases(job)
     rigid, general = cases["rigid"].calibration, cases["general"].calibration
     data = _targets(job)
     study = None if isinstance(data, str) else submit(job.executor, _fit_or_why_not, rigid, settings.fit, data)
@@ -69,7 +70,7 @@ def run(job: Job) -> None:
         tables["premia"] = pd.DataFrame([vars(rule) for rule in rules.values()], pd.Index(rules, name="shape"))
     fit, fit_tables = _fit_results(data, study)
     for name, table in (tables | fit_tables).items():
-        write_frame(job.output(f"{FOLDER}/{name}.csv"), table)
+        results.write(name, table)
     summary = {
         "parameters": {case: found.calibration.values() for case, found in cases.items()},
         "determinate": cases["rigid"].determinate,
@@ -77,7 +78,7 @@ def run(job: Job) -> None:
         "has_premia": "premia" in tables,
         "fit": fit,
     }
-    write_json(job.output(f"{FOLDER}/summary.json"), summary)
+    results.write_summary(summary)
     if failed := sum(isinstance(regime.result, str) for regime in regimes.values()):
         log.warning(f"{failed} of {len(regimes)} policy regimes have no usable equilibrium. The report says why.")
 
@@ -87,7 +88,7 @@ def _cases(job: Job) -> dict[str, Equilibrium]:
     for case in ("rigid", "general"):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", BondpremiaWarning)  # what the rigid case leaves unused, the other uses
-            p = calibrate(case, job.settings.habitat.parameters)
+            p = calibrate(case, job.section(HabitatSettings).parameters)
         try:
             cases[case] = solve(p)
         except SolutionError as error:
@@ -117,16 +118,16 @@ def _row(regime: Regime) -> dict[str, Any]:
 
 def _targets(job: Job) -> Targets | str:
     """The data's slopes on the sample and surprises of the stage `regressions`, or why there are none."""
-    if not job.settings.habitat.fit:
+    if not job.section(HabitatSettings).fit:
         return "The setting habitat.fit names no parameter."
-    stored, yields = load_data_slopes(job.root), load_yield_curve(job.root)
+    stored, yields = load_data_slopes(job), load_yield_curve(job.root)
     if stored is None or yields is None:
-        return str(why_skipped(job.root, DATA))
+        return str(job.results(DATA).why_skipped())
     if not stored.summary["daily"]:
         return "The fit needs daily yields."
     usable = list(by_maturity(stored.slopes, "forward", 90).index)
     spread = [n for n in FITTED_MATURITIES if n in usable]
-    name, sample = stored.summary["surprises"].get("name"), job.settings.regressions
+    name, sample = stored.summary["surprises"].get("name"), job.section(RegressionsSettings)
     try:
         history = yield_history(yields, sample.start, sample.end)
         return targets(history, spread if len(spread) > 3 else usable, name and load_surprises(job.root, name))

@@ -4,11 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from bondpremia_pipeline.analyses.ladder import tables as results
+from bondpremia_pipeline.analyses.ladder import tables
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
 from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels, zero_line
-from bondpremia_pipeline.store.files import read_frame, read_json
 
 CASES: dict[str, dict[str, Any]] = {
     "without_feedback": {"label": "Without tax feedback", "color": BLUE},
@@ -18,10 +17,11 @@ ISSUES = {"short_issue": "Short issue", "long_issue": "Long issue"}
 
 
 def chapter(job: Job) -> Chapter:
-    summary = read_json(job.root / results.SUMMARY)
+    results = job.results("ladder")
+    summary = results.summary()
     length, levels, feedback = summary["length"], summary["steady_state"], summary["parameters"]["tax_debt"]
-    curve = read_frame(job.root / results.CURVE, [0, 1])
-    responses = _in_units(read_frame(job.root / results.RESPONSES, [0, 1, 2]).sort_index(), levels, length)
+    curve = results.read("curve", 2)
+    responses = _in_units(results.read("responses", 3).sort_index(), levels, length)
     neutral, impact = curve.loc["without_feedback"], responses.xs(0, level="period").iloc[:, 3:]
     short, long = (impact.loc["with_feedback", shock] for shock in ISSUES)
     slope = 100 * (neutral.mean_yield[length] - neutral.mean_yield[1])
@@ -85,7 +85,7 @@ def _curve_table(curve: pd.DataFrame, length: int) -> Table:
         for case, suffix in zip(CASES, ("", ", feedback"), strict=True)
         for name, label in labels.items()
     }
-    frame = pd.DataFrame(columns).loc[results.landmarks(length)].rename_axis("Quarters").round(12) + 0.0
+    frame = pd.DataFrame(columns).loc[tables.landmarks(length)].rename_axis("Quarters").round(12) + 0.0
     note = (
         "Yields in percent a year, compounded quarterly; term premia in basis points. Means are of the second-order "
         "solution, standard deviations of the first-order one."

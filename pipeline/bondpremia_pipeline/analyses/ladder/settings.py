@@ -6,6 +6,8 @@ from bondpremia_pipeline.settings.section import Number, Section
 
 
 class LadderSettings(Section):
+    KEY = "ladder"
+
     length: int = Field(40, ge=2, le=120, description="The longest maturity, in quarters.")
     tax_debt: float = Field(0.05, description="The labour tax's response to debt, in the case with tax feedback.")
     horizon: int = Field(60, ge=2, le=400, description="Quarters for which responses to issuance are shown.")

@@ -1,4 +1,4 @@
-"""The bond ladder's results as tables, for its command and its stage, and where the stage stores them."""
+"""The bond ladder's results as tables, for its command and its stage."""
 
 from collections.abc import Mapping
 from types import SimpleNamespace
@@ -12,8 +12,6 @@ from bondpremia.parameters import resolve
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.solution import Solution, solve
 
-FOLDER = "data/results/ladder"
-SUMMARY, CURVE, RESPONSES = f"{FOLDER}/summary.json", f"{FOLDER}/curve.csv", f"{FOLDER}/responses.csv"
 AGGREGATES = ("output", "consumption", "investment", "hours", "capital", "wage", "labour_tax", "transfers", "debt")
 
 # Ends of a parameter's range at which the economy degenerates.

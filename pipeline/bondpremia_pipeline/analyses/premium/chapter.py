@@ -6,40 +6,35 @@ import numpy as np
 import pandas as pd
 from scipy.stats import gaussian_kde
 
-from bondpremia.models.fiscal.published import DATA_PREMIUM_BP, PREMIUM_BP
-from bondpremia_pipeline.analyses.premium.stage import FOLDER
 from bondpremia_pipeline.engine.job import Job
+from bondpremia_pipeline.models.declaration import Published
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
 from bondpremia_pipeline.report.style import BLACK, BLUE, VERMILION, panels, zero_line
-from bondpremia_pipeline.store.estimate import load_estimate
-from bondpremia_pipeline.store.files import read_frame, read_json
+from bondpremia_pipeline.store.estimate import Estimate
 
 TITLE = "The bond premium"
 _MATURITIES = (1, 4, 8, 20, 40, 60, 80, 120, 200, 400)  # quarters, for the table
 
 
 def chapter(job: Job) -> Chapter:
-    estimate, summary = load_estimate(job), read_json(job.root / FOLDER / "summary.json")
+    results, declared = job.results("premium"), Estimate(job.root).declaration
+    summary, paper = results.summary(), declared.published
     if "skipped" in summary:
         return Chapter(TITLE, [Text(summary["skipped"])], [summary["skipped"]])
-    draws, curve = read_frame(job.root / FOLDER / "draws.csv"), read_frame(job.root / FOLDER / "curve.csv")
-    marks = {"paper's model": PREMIUM_BP, "data": DATA_PREMIUM_BP} if estimate.is_fiscal else {}
+    draws, curve = results.read("draws"), results.read("curve")
     premium, volatility = summary["premium_bp"], summary["volatility_bp"]
     finding = (
         f"The mean premium is {premium['mean']:.1f} basis points a year (90% interval {premium['q05']:.1f} to "
         f"{premium['q95']:.1f}), and it moves with a standard deviation of {volatility['mean']:.1f}."
     )
-    if marks:
+    if paper:
+        reaching = (draws["mean_bp"] >= paper.premium_bp).sum() or "none"
         finding += (
-            f" The paper's model has {PREMIUM_BP:.0f} and the data {DATA_PREMIUM_BP:.0f}; "
-            f"{(draws['mean_bp'] >= PREMIUM_BP).sum() or 'none'} of our {len(draws):,} draws reach the paper's figure."
+            f" The paper's model has {paper.premium_bp:.0f} and the data {paper.data_premium_bp:.0f}; "
+            f"{reaching} of our {len(draws):,} draws reach the paper's figure."
         )
-    if estimate.is_fiscal:
-        subject = "the yield on the government's long bond less the yield that a risk-neutral investor would ask"
-    else:
-        subject = (
-            "the model's variable `premium`" if "premium" in estimate.model.reported else "the ten-year term premium"
-        )
+    variable = summary["variable"]
+    subject = declared.premium or (f"the model's variable `{variable}`" if variable else "the ten-year term premium")
     untrusted = (
         f"In {summary['untrusted_draws']} of {summary['draws']:,} draws, risk moves the mean of some variable more "
         "than a standard deviation from its steady state, where the approximation is not to be trusted. They are kept."
@@ -53,7 +48,7 @@ def chapter(job: Job) -> Chapter:
             "standard deviation are both closed forms of the pruned solution."
         ),
         *([(Caution if is_serious else Text)(untrusted)] if summary["untrusted_draws"] else []),
-        _density(draws, summary, marks),
+        _density(draws, summary, paper),
         _summary(summary),
         _curve(curve),
         _curve_table(curve),
@@ -62,7 +57,8 @@ def chapter(job: Job) -> Chapter:
     return Chapter(TITLE, blocks, [finding], metrics, alerts=[untrusted] if is_serious else [])
 
 
-def _density(draws: pd.DataFrame, summary: dict[str, Any], marks: dict[str, float]) -> Figure:
+def _density(draws: pd.DataFrame, summary: dict[str, Any], paper: Published | None) -> Figure:
+    marks = {"paper's model": paper.premium_bp, "data": paper.data_premium_bp} if paper else {}
     figure, (level, volatility) = panels(1, 2, height=3.0, width_ratios=[2, 1])
     for axes, values, band in (
         (level, draws["mean_bp"], summary["premium_bp"]),
@@ -84,11 +80,11 @@ def _density(draws: pd.DataFrame, summary: dict[str, Any], marks: dict[str, floa
         place = {"xycoords": ("data", "axes fraction"), "xytext": (4, -2), "textcoords": "offset points", "va": "top"}
         level.annotate(f"{label}\n{value:.3g}", (value, 1), color=colour, **place)
     if marks:
-        level.set_xlim(min(0, level.get_xlim()[0]), max(level.get_xlim()[1], 1.15 * DATA_PREMIUM_BP))
+        level.set_xlim(min(0, level.get_xlim()[0]), max(level.get_xlim()[1], 1.15 * max(marks.values())))
     level.set(title="Mean premium", ylabel="density, per basis point")
     volatility.set_title("Its standard deviation")
     reading = "Each curve is a density over posterior draws, with its mean as a solid line and its 90% interval shaded."
-    credit = " The data's figure is from Rudebusch and Swanson (2008), as the paper quotes it." if marks else ""
+    credit = f" The data's figure is from {paper.data_premium_source}, as the paper quotes it." if paper else ""
     return Figure("premium_density", "The posterior of the bond premium", figure, reading + credit)
 
 

@@ -13,14 +13,13 @@ from bondpremia_pipeline.analyses.regressions.stored import (
     by_maturity,
     load_data_slopes,
     load_model_slopes,
-    why_skipped,
 )
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Text
 
 
 def chapter(job: Job) -> Chapter | None:
-    data, model = load_data_slopes(job.root, as_configured=True), load_model_slopes(job.root)
+    data, model = load_data_slopes(job, as_configured=True), load_model_slopes(job)
     if data is None and model is None:
         return None
     findings = [*(_in_the_data(data) if data else []), *(_in_the_model(model, data) if model else [])]
@@ -30,11 +29,11 @@ def chapter(job: Job) -> Chapter | None:
             "For the data's regressions, name a file of zero-coupon yields in data.yield_curve and one of policy "
             "surprises in data.surprises, or download both with data.source=live."
         )
-        blocks.append(Caution(f"{why_skipped(job.root, DATA)} Only the model's regressions are shown. {cure}"))
+        blocks.append(Caution(f"{job.results(DATA).why_skipped()} Only the model's regressions are shown. {cure}"))
     else:
         blocks += data_blocks(data)
     if model is None:
-        blocks.append(Caution(f"{why_skipped(job.root, MODEL)} Only the data's regressions are shown."))
+        blocks.append(Caution(f"{job.results(MODEL).why_skipped()} Only the data's regressions are shown."))
     else:
         blocks += model_blocks(model, data)
     return Chapter("Yield-curve regressions", blocks, findings, {"regressions": _metrics(data, model)})

@@ -12,10 +12,10 @@ from bondpremia.errors import InputError
 from bondpremia.regressions import Regression, YieldHistory, fama_bliss, forward_response, same_horizon, yield_history
 from bondpremia.regressions.newey_west import MIN_OBSERVATIONS
 from bondpremia.regressions.quarterly import LEVELS, MATURITIES, Key, quarterly_regressions, rolling_maturities
+from bondpremia_pipeline.analyses.regressions.settings import RegressionsSettings
 from bondpremia_pipeline.analyses.regressions.stored import DATA
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.store import processed
-from bondpremia_pipeline.store.files import write_frame, write_json
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +36,7 @@ class Maturities:
 
 
 def run(job: Job) -> None:
-    settings, yields = job.settings.regressions, processed.load_yield_curve(job.root)
+    settings, yields = job.section(RegressionsSettings), processed.load_yield_curve(job.root)
     if yields is None:
         return _skip(job, "The data have no yield curve.")
     if 1 not in yields or not any(n in yields and n - 1 in yields for n in MATURITIES):
@@ -69,18 +69,20 @@ def run(job: Job) -> None:
         "instantaneous_dates": covered,
         "window_years": settings.window_years,
     }
-    write_json(job.output(f"{DATA}/summary.json"), summary)
+    job.new_results(DATA).write_summary(summary)
 
 
 def _skip(job: Job, reason: str, warn: bool = False) -> None:
-    write_json(job.output(f"{DATA}/summary.json"), {"skipped": reason})
+    job.new_results(DATA).skip(reason)
     if warn:
         log.warning(f"{reason} Regressions run on model output alone.")
 
 
 def _history(job: Job, yields: pd.DataFrame, forwards: pd.DataFrame | None = None) -> YieldHistory:
     try:
-        return yield_history(yields, job.settings.regressions.start, job.settings.regressions.end, forwards)
+        return yield_history(
+            yields, job.section(RegressionsSettings).start, job.section(RegressionsSettings).end, forwards
+        )
     except InputError as error:
         raise InputError(f"{error} The settings are regressions.start and regressions.end.") from None
 
@@ -118,7 +120,7 @@ def _maturities(history: YieldHistory) -> Maturities | None:
 
 def _surprises(job: Job, history: YieldHistory) -> tuple[pd.Series | None, dict[str, Any]]:
     """The series in units that move y(1) by one on the day, and its description; or None, and why."""
-    wanted, at_hand = job.settings.regressions.surprises, processed.load_yields_summary(job.root)["surprises"]
+    wanted, at_hand = job.section(RegressionsSettings).surprises, processed.load_yields_summary(job.root)["surprises"]
     if wanted != "auto" and wanted not in at_hand:
         raise InputError(
             f"regressions.surprises is '{wanted}', which the data do not have. Choose from: "
@@ -155,7 +157,7 @@ def _write_slopes(
         ends = [maturities.near, maturities.distant]
         whole = {("forward", h): forward_response(history, ends, h) for h in HORIZONS} | whole
     _write(job, f"slopes{suffix}", whole, lambda regression: regression.fit(partial=True))
-    rolled, years = regressions([maturities.distant], [maturities.held]), job.settings.regressions.window_years
+    rolled, years = regressions([maturities.distant], [maturities.held]), job.section(RegressionsSettings).window_years
     _write(job, f"rolling{suffix}", rolled, lambda regression: regression.rolling(years))
 
 
@@ -163,4 +165,4 @@ def _write(
     job: Job, name: str, regressions: Mapping[Key, Regression], estimate: Callable[[Regression], pd.DataFrame]
 ) -> None:
     table = pd.concat({key: estimate(regression) for key, regression in regressions.items()}, names=LEVELS[:2])
-    write_frame(job.output(f"{DATA}/{name}.csv"), table)
+    job.new_results(DATA).write(name, table)

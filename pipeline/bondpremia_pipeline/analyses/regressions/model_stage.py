@@ -4,22 +4,21 @@ import logging
 
 import pandas as pd
 
+from bondpremia.inference.bands import posterior_summary
 from bondpremia.perturbation.solution import solve
 from bondpremia.regressions.population import first_order_slopes
 from bondpremia.regressions.quarterly import CONDITIONAL, LEVELS, rolling_maturities
 from bondpremia.regressions.simulated import SimulatedSlopes, population_slopes, simulated_slopes
+from bondpremia_pipeline.analyses.regressions.settings import RegressionsSettings
 from bondpremia_pipeline.analyses.regressions.stored import MODEL, DataSlopes, load_data_slopes
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.store.estimate import load_estimate
-from bondpremia_pipeline.store.files import write_frame, write_json
+from bondpremia_pipeline.store.estimate import Estimate
 
 log = logging.getLogger(__name__)
 
-BANDS = {"q05": 0.05, "median": 0.5, "q95": 0.95}
-
 
 def run(job: Job) -> None:
-    estimate, settings = load_estimate(job), job.settings.regressions
+    estimate, settings = Estimate(job.root), job.section(RegressionsSettings)
     if estimate.model.discount is None:
         return _skip(job, "The model has no discount factor to price bonds.")
     at_mode = solve(estimate.model, estimate.mode, order=3, warn=False)
@@ -27,7 +26,7 @@ def run(job: Job) -> None:
     if first_order["forward"].isna().all():
         return _skip(job, "The model's one-year yield is constant at first order, so there is nothing to regress on.")
 
-    data = load_data_slopes(job.root)
+    data = load_data_slopes(job)
     quarters, rolled = 4 * (settings.end - settings.start + 1), rolling_maturities()
     if data is not None and len(data.quarterly):
         quarters, rolled = data.summary["quarters"], rolling_maturities(data.distant, data.held)
@@ -47,9 +46,9 @@ def run(job: Job) -> None:
         population=population["slope"], population_se=population["se"], first_order=first_order
     )
     slopes = slopes.join(_against(data, simulated.samples)).dropna(subset="median")
-    write_frame(job.output(f"{MODEL}/slopes.csv"), slopes)
-    write_frame(job.output(f"{MODEL}/rolling.csv"), _rolling(data, simulated))
-    write_frame(job.output(f"{MODEL}/impact.csv"), _bands(simulated.impact).dropna())
+    job.new_results(MODEL).write("slopes", slopes)
+    job.new_results(MODEL).write("rolling", _rolling(data, simulated))
+    job.new_results(MODEL).write("impact", _bands(simulated.impact).dropna())
     summary = {
         "model": estimate.model.name,
         "policy_shock": estimate.model.policy_shock if CONDITIONAL[0] in first_order else None,
@@ -59,17 +58,16 @@ def run(job: Job) -> None:
         "window_years": settings.window_years,
         "population_quarters": settings.population_quarters,
     }
-    write_json(job.output(f"{MODEL}/summary.json"), summary)
+    job.new_results(MODEL).write_summary(summary)
 
 
 def _skip(job: Job, reason: str) -> None:
-    write_json(job.output(f"{MODEL}/summary.json"), {"skipped": reason})
+    job.new_results(MODEL).skip(reason)
     log.info(reason)
 
 
 def _bands(simulated: pd.DataFrame, prefix: str = "") -> pd.DataFrame:
-    columns = {prefix + name: simulated.astype(float).quantile(level) for name, level in BANDS.items()}
-    return pd.DataFrame(columns, index=simulated.columns)
+    return posterior_summary(simulated.astype(float)).drop(columns="mean").add_prefix(prefix)
 
 
 def _percentile(simulated: pd.DataFrame, observed: pd.Series) -> pd.Series:

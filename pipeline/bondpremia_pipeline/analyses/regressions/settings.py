@@ -10,6 +10,8 @@ FIRST_YEAR, LAST_YEAR = 1982, 2019
 
 
 class RegressionsSettings(Section):
+    KEY = "regressions"
+
     start: int = Field(FIRST_YEAR, ge=1700, le=2250, description="The first year of the regressions' sample.")
     end: int = Field(LAST_YEAR, ge=1700, le=2250, description="Its last year. Leads and lags may reach outside.")
     surprises: Literal["auto", "own", "nakamura_steinsson", "bauer_swanson", "nakamura_steinsson_update"] = Field(

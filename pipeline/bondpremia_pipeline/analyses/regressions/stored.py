@@ -1,14 +1,13 @@
 """What the two regression stages store, for the stages and chapters that build on it."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from bondpremia_pipeline.store.files import read_frame, read_json
+from bondpremia_pipeline.engine.job import Job
 
-DATA, MODEL = "data/results/regressions", "data/results/model_regressions"
+DATA, MODEL = "regressions", "model_regressions"
 
 
 @dataclass(frozen=True)
@@ -40,26 +39,21 @@ class ModelSlopes:
     impact: pd.DataFrame
 
 
-def why_skipped(root: Path, folder: str) -> str | None:
-    return read_json(root / folder / "summary.json").get("skipped")
-
-
-def load_data_slopes(root: Path, as_configured: bool = False) -> DataSlopes | None:
+def load_data_slopes(job: Job, as_configured: bool = False) -> DataSlopes | None:
     """With one-year forward rates, as the models have; `as_configured` follows the setting regressions.forwards."""
-    summary = read_json(root / DATA / "summary.json")
+    summary = job.results(DATA).summary()
     if "skipped" in summary:
         return None
     suffix = "_instantaneous" if as_configured and summary["forwards"] == "instantaneous" else ""
     names = (f"slopes{suffix}", f"rolling{suffix}", "quarterly", "quarterly_rolling")
-    return DataSlopes(summary, *(read_frame(root / DATA / f"{name}.csv", [0, 1, 2]) for name in names))
+    return DataSlopes(summary, *(job.results(DATA).read(name, 3) for name in names))
 
 
-def load_model_slopes(root: Path) -> ModelSlopes | None:
-    summary = read_json(root / MODEL / "summary.json")
-    if "skipped" in summary:
+def load_model_slopes(job: Job) -> ModelSlopes | None:
+    results = job.results(MODEL)
+    if MODEL in job.left_out or results.why_skipped():
         return None
-    slopes, rolling = (read_frame(root / MODEL / f"{name}.csv", [0, 1, 2]) for name in ("slopes", "rolling"))
-    return ModelSlopes(summary, slopes, rolling, read_frame(root / MODEL / "impact.csv"))
+    return ModelSlopes(results.summary(), results.read("slopes", 3), results.read("rolling", 3), results.read("impact"))
 
 
 def by_maturity(table: pd.DataFrame, regression: str, horizon: int) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
 from bondpremia_pipeline.report.style import panels, zero_line
-from bondpremia_pipeline.store.estimate import load_estimate
+from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.processed import load_observables_summary
 from bondpremia_pipeline.store.snapshot import open_snapshot
 
@@ -19,7 +19,7 @@ EMBEDDED = (
 
 
 def chapter(job: Job) -> Chapter:
-    estimate, summary = load_estimate(job), load_observables_summary(job.root)
+    estimate, summary = Estimate(job.root), load_observables_summary(job.root)
     attributes = estimate.posterior.attrs
     versions = ", ".join(f"{name} {number}" for name, number in json.loads(attributes["package_versions"]).items())
     blocks: list[Block] = [

@@ -1,0 +1,68 @@
+"""How an analysis declares itself. Its code is named, not imported, so that commands start quickly."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import import_module
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
+
+from bondpremia_pipeline.analyses import ANALYSES
+from bondpremia_pipeline.store.paths import results
+
+if TYPE_CHECKING:
+    from bondpremia_pipeline.settings.shared import SharedSettings
+
+type Condition = Callable[[SharedSettings], bool]
+
+
+def always(settings: "SharedSettings") -> bool:
+    return True
+
+
+def never(settings: "SharedSettings") -> bool:
+    return False
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Calls `run(job)` in `module`. The job holds only the keys of params.yaml that `settings` names.
+
+    Paths are relative to the working folder. A stage that declares no `files` writes data/results/<name>.
+    """
+
+    name: str
+    module: str
+    settings: tuple[str, ...] = ()
+    inputs: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()
+    looks_outside: Condition = never  # the working folder, so that only running it tells whether anything changed
+    loads: tuple[str, ...] = ()  # modules that it imports by name
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return self.files or (results(self.name),)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`chapters` are modules with `chapter(job)`, by their anchor in the report. `sections` (of params.yaml) and
+    `commands` are written `module:name`."""
+
+    stages: tuple[Stage, ...]
+    chapters: Mapping[str, str] = field(default_factory=dict)
+    sections: tuple[str, ...] = ()
+    commands: tuple[str, ...] = ()
+    builds_on: tuple[str, ...] = ()  # analyses whose chapters a reader needs beside its own
+    concerns_model: Condition = always  # whether `analyses: model` keeps it
+    by_default: Condition = always  # whether it runs when `analyses` is unset
+
+
+@cache
+def analyses() -> dict[str, Analysis]:
+    return {name: import_module(f"bondpremia_pipeline.analyses.{name}").ANALYSIS for name in ANALYSES}
+
+
+def declared(part: str) -> list[Any]:
+    """The `sections` or `commands` of all analyses, imported."""
+    return [resolve_name(name) for analysis in analyses().values() for name in getattr(analysis, part)]

@@ -1,0 +1,31 @@
+"""Where each stored file lies, below the working folder."""
+
+from pathlib import Path
+
+PARAMS = "params.yaml"
+PRIVATE = ".bondpremia"  # lock, stamps, checkpoints and unfinished outputs
+CHECKPOINTS, STAMPS = f"{PRIVATE}/checkpoints", f"{PRIVATE}/stamps"
+PLAN = "data/plan"
+
+RAW = "data/raw"
+OBSERVABLES, OBSERVABLES_SUMMARY = "data/processed/observables.csv", "data/processed/observables.json"
+MOMENT_SERIES, VARIANTS = "data/processed/moment_series.csv", "data/processed/variants"
+YIELDS, MODEL = "data/processed/yields", "data/processed/model.json"
+
+MODE, POSTERIOR = "data/posterior/mode.json", "data/posterior/{sampler}.nc"
+METROPOLIS, NUTS = (POSTERIOR.format(sampler=sampler) for sampler in ("metropolis", "nuts"))
+
+REPORTS = "reports"
+PAGE, FIGURES, TABLES, METRICS = (f"{REPORTS}/{name}" for name in ("index.html", "figures", "tables", "metrics.json"))
+
+PROBLEM = (MODEL, OBSERVABLES)  # what a stage needs for the likelihood
+ESTIMATE = (*PROBLEM, MODE, NUTS)
+
+
+def results(stage: str) -> str:
+    return f"data/results/{stage}"
+
+
+def located(root: Path, location: str) -> Path:
+    """A path from the settings. A relative one starts at the working folder."""
+    return root / (Path.home() / location[2:] if location.startswith("~/") else location)

@@ -4,7 +4,8 @@ format_version: 1
 
 profile: default                  # How much work: `quick`, `default` or `paper`.
 seed: 1411                        # Every random draw follows from it.
-model: fiscal                     # `fiscal`, or the path of a Python file with your own model.
+analyses: null                    # A list of analyses, `all`, or `model` for just those that concern the run's model.
+model: fiscal                     # A built-in name, or the path of a file with your own model.
 pricing: published                # Price setting: the paper's `published` form, or exact `calvo`.
 tax_observable: ratio             # Tax revenue as a `ratio` to output, or its log real `level`.
 priors: {}                        # By parameter: `family`, `mean` and `sd`.

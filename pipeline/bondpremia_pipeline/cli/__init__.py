@@ -5,6 +5,7 @@ import errno
 import gc
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -22,12 +23,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (
+_COMMANDS: tuple[Callable[..., None], ...] = (
     run.run,
     *(one_point.loglik, one_point.moments, one_point.irf, one_point.simulate),
     *declared("commands"),
     export_dynare.export_dynare,
-):
+)
+for command in _COMMANDS:
     app.command()(command)
 app.command(hidden=True)(run.stage)
 

@@ -125,12 +125,3 @@ def run(root, server, caplog):
 def raw(root):
     """The bytes of every file now in data/raw."""
     return lambda: {path: path.read_bytes() for path in (root / "data/raw").rglob("*") if path.is_file()}
-
-
-@pytest.fixture
-def file(tmp_path):
-    def write(content, name="table.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return write

@@ -5,7 +5,6 @@ import os
 import socket
 import subprocess
 import sys
-import time
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -30,15 +29,8 @@ def process(program, *arguments, **options):
             started.kill()
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 300
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-
-
 @pytest.fixture
-def scheduler(tmp_path):
+def scheduler(tmp_path, wait_until):
     note = tmp_path / "scheduler.json"
     with process("dask", "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", note) as started:
         wait_until(lambda: note.exists() and note.read_text().endswith("}"))
@@ -49,7 +41,7 @@ def worker(address, name):
     return process("dask", "worker", address, *LOOPBACK, "--nthreads", 1, "--no-nanny", "--name", name)
 
 
-def test_results_equal_local_ones_although_a_worker_is_killed(scheduler, tmp_path, cli, fiscal):
+def test_results_equal_local_ones_although_a_worker_is_killed(scheduler, tmp_path, cli, fiscal, wait_until):
     address, _ = scheduler
     local, remote = tmp_path / "local", tmp_path / "remote"
     for folder in (local, remote):

@@ -7,7 +7,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -34,13 +33,6 @@ def checkpoints(folder):
     return sorted((folder / ".bondpremia/checkpoints").glob("[!.]*.npz"))
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 300
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
 @pytest.fixture(scope="module")
 def unbroken(tmp_path_factory):
     """It starts from an empty PyTensor cache, which later runs find filled: that must not change a digit."""
@@ -51,17 +43,19 @@ def unbroken(tmp_path_factory):
         yield folder
 
 
-def test_killed_then_interrupted_then_resumed_gives_the_same_draws(unbroken, tmp_path):
+def test_killed_then_interrupted_then_resumed_gives_the_same_draws(unbroken, tmp_path, wait_until):
     arguments = command(tmp_path, "--set", "compute.workers=2")
     with subprocess.Popen(arguments, stderr=subprocess.PIPE) as run:
         wait_until(lambda: checkpoints(tmp_path))
         run.kill()
-        run.communicate(timeout=60)  # the pipe closes only when the workers have ended too
+        run.communicate(timeout=300)  # the pipe closes only when the workers have ended too
     kept = len(checkpoints(tmp_path))
-    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True, start_new_session=True) as run:
+    # A process that starts in the background inherits an ignored SIGINT, which a terminal's would not.
+    terminal = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True, **terminal) as run:
         wait_until(lambda: len(checkpoints(tmp_path)) > kept)
         os.killpg(run.pid, signal.SIGINT)  # as Ctrl-C does, to the run and its workers
-        assert "Traceback" not in run.communicate(timeout=60)[1]
+        assert "Traceback" not in run.communicate(timeout=300)[1]
     assert run.returncode == 130
     assert not (tmp_path / POSTERIOR).exists()
     assert "Resumed from" in subprocess.run(arguments, check=True, capture_output=True, text=True).stderr

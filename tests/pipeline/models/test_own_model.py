@@ -71,6 +71,41 @@ def test_the_revised_rule_nests_the_fiscal_model(page, tmp_path, fiscal, simulat
     assert abs(variant({"rate_growth": 0.5}) - variant({})) > 0.01
 
 
+def test_a_run_goes_by_the_model_that_was_built(page, cli, tmp_path):
+    side = tmp_path / "beta.txt"
+    code = page["example"].replace('0.99, "beta"', f'float(open({str(side)!r}).read()), "beta"')
+
+    def reruns(beta, code):
+        side.write_text(beta)
+        written(tmp_path, code)
+        return "mode: done" in cli("run", "mode", "--dir", tmp_path, *OPTIONS, "--set", "mode.starts=1")[2]
+
+    assert [reruns("0.99", code), reruns("0.99", f"# A remark.\n{code}"), reruns("0.98", code)] == [True, False, True]
+    side.write_text("0.97")
+    with pytest.raises(bp.InputError, match="has changed since the stage `model` read it"):
+        Estimate(tmp_path).model_with()
+
+
+def test_the_single_commands_take_a_model_file(page, cli, tmp_path, simulated_observables):
+    path = written(tmp_path, page["example"])
+    model, data, shocks = load_model_file(path), tmp_path / "data.csv", tmp_path / "shocks.csv"
+    simulated_observables.to_csv(data)
+    pd.DataFrame(np.eye(4, 3), columns=model.shocks).to_csv(shocks, index=False)
+
+    def printed(*arguments):
+        return json.loads(cli(*arguments, "--model", path, "--set", "price_cost=40", "--json")[1])
+
+    point = {"price_cost": 40}
+    solution = bp.solve(model, point)
+    assert printed("loglik", data)["loglik"] == pytest.approx(bp.Likelihood(model, simulated_observables)(point))
+    assert printed("moments")["sd"] == pytest.approx(solution.sd().to_dict())
+    response = solution.process().impulse_response("rate", 5)["output"]
+    assert printed("irf", "--shock", "rate", "--horizon", 5)["rate"]["output"] == pytest.approx(list(response))
+    assert printed("simulate", "--shocks", shocks, "--order", 1)["technology"][:2] == pytest.approx([0.01, 0.009])
+    assert "--pricing does not apply" in cli("moments", "--model", path, "--pricing", "calvo")[2]
+    assert "rate_3" in cli("irf", "--model", "ladder", "--set", "length=3")[1]
+
+
 def test_a_spawned_worker_needs_no_model_file(page, tmp_path):
     path = written(tmp_path, page["example"])
     model, draws = load_model_file(path), pd.DataFrame({"risk_aversion": [1.5, 3]})

@@ -111,7 +111,7 @@ def test_a_skipped_quarter_is_missing(file):
 
 def test_fractions_trends_and_means_get_a_warning(file):
     quarters = pd.period_range("1971Q1", periods=60, freq="Q", name="quarter")
-    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 6)), quarters, tables.FISCAL_OBSERVABLES)
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 6)), quarters, tables.US_OBSERVABLES)
     pd.testing.assert_frame_equal(tables.read_observables(file(frame.to_csv())), frame)
     for changed, message in [
         (frame / 100, "look like fractions"),

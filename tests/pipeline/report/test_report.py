@@ -56,7 +56,7 @@ def html(folder):
 
 def test_a_second_run_has_nothing_to_do(folder, cli):
     code, _, err = cli("run", "--dir", folder)
-    assert (code, err.count(": up to date")) == (0, len(STAGES) - 2)
+    assert (code, err.count(": up to date")) == (0, len(STAGES) - 1)
 
 
 def test_metrics(folder):

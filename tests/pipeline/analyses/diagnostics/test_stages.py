@@ -11,7 +11,6 @@ from bondpremia.errors import SolutionError
 from bondpremia.models.fiscal.moments import data_moments
 from bondpremia_pipeline.analyses.diagnostics import evidence_stage as evidence
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.engine.plan import with_prerequisites
 from bondpremia_pipeline.engine.runner import run_stages
 from bondpremia_pipeline.report.blocks import Caution, Figure, Table
 from bondpremia_pipeline.settings.loading import load_settings
@@ -50,12 +49,12 @@ model = bp.Model(
 def finished(folder, settings):
     (folder / "params.yaml").write_text(SMALL + settings)
     job = Job(load_settings(folder), folder, folder / "unused")
-    run_stages(with_prerequisites(STAGES), job.settings, folder)
+    run_stages(STAGES, job.settings, folder)
     return job
 
 
 def chapter(job, name):
-    return import_module(f"bondpremia_pipeline.report.chapters.{name}").chapter(job)
+    return import_module(f"bondpremia_pipeline.analyses.diagnostics.{name}_chapter").chapter(job)
 
 
 def named(found, kind):

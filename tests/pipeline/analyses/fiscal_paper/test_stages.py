@@ -11,19 +11,19 @@ import xarray as xr
 
 import bondpremia as bp
 from bondpremia.inference.priors import JointPrior
-from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import Store
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.engine.plan import with_prerequisites
 from bondpremia_pipeline.engine.runner import run_stages
 from bondpremia_pipeline.report.blocks import Caution, Figure, Table
 from bondpremia_pipeline.report.rendering import render
 from bondpremia_pipeline.settings.loading import load_settings
-from bondpremia_pipeline.store.estimate import MODEL, POSTERIOR, load_estimate
+from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.files import read_json, write_json
+from bondpremia_pipeline.store.paths import MODEL, POSTERIOR
 from bondpremia_pipeline.store.posterior import write_posterior
 
 pytestmark = pytest.mark.filterwarnings("error::pandas.errors.PerformanceWarning", "error::RuntimeWarning")
 
+PACKAGE = "bondpremia_pipeline.analyses.fiscal_paper"
 STAGES = ("responses", "scenarios", "history", "premium_gap")
 SMALL = {"profile": "quick", "mode.starts": "1", "results.simulated_periods": "100", "results.cyclicality": "[-0.3, 0]"}
 ODD_NAME = "../<b>$1_\\ & NA"
@@ -32,20 +32,20 @@ ODD_NAME = "../<b>$1_\\ & NA"
 def finished(root, settings):
     """Runs up to the mode, lets a narrow cloud around it stand in for the posterior, and runs the four stages."""
     job = Job(load_settings(root, SMALL | {"compute.workers": "1"} | settings), root, root)
-    run_stages(with_prerequisites(["mode", "yields"]), job.settings, root)
-    estimate = load_estimate(job)
+    run_stages(["mode", "yields"], job.settings, root)
+    estimate = Estimate(job.root)
     cloud = np.random.default_rng(0).multivariate_normal(estimate.search.centre, estimate.search.covariance / 25, 24)
     draws = np.array([JointPrior(estimate.model.priors).bounded(point) for point in cloud]).T.reshape(-1, 2, 12)
     posterior = xr.Dataset({name: (("chain", "draw"), x) for name, x in zip(estimate.mode, draws, strict=True)})
     trace = xr.DataTree.from_dict({"posterior": posterior, "sample_stats": xr.Dataset()})
     write_posterior(root / POSTERIOR.format(sampler="nuts"), trace, "", {})
     for stage in STAGES:
-        import_module(f"bondpremia_pipeline.stages.{stage}").run(job)
+        import_module(f"{PACKAGE}.{stage}_stage").run(job)
     return job
 
 
 def chapters(job):
-    return {n: import_module(f"bondpremia_pipeline.report.chapters.{n}").chapter(job) for n in ("moments", *STAGES)}
+    return {n: import_module(f"{PACKAGE}.{n}_chapter").chapter(job) for n in ("moments", *STAGES)}
 
 
 def tables(built):
@@ -74,7 +74,7 @@ def test_embedded_data_leave_blanks_and_the_published_mode_as_it_is(embedded):
 
 
 def test_bands_on_the_shocks_are_wide_where_the_data_are_silent(embedded):
-    shocks = Store(embedded[0], "history").read("shocks", 2)
+    shocks = embedded[0].results("history").read("shocks", 2)
     widths = (shocks["q95"] - shocks["q05"]).groupby("shock").mean()
     assert widths["transfer"] > 2 and widths["rate"] < 1
 
@@ -85,7 +85,7 @@ def test_a_users_scenarios_follow_the_papers_and_unstable_draws_are_counted(embe
     assert list(table.index[-3:]) == [ODD_NAME, "edge", "1"] and len(table) == 10
     assert table.loc["1", "paper"] == 134 and np.isnan(table.loc["edge", "paper"])
 
-    estimate, unstable = load_estimate(job), 0
+    estimate, unstable = Estimate(job.root), 0
     for draw in estimate.draws(10).to_dict("records"):
         try:
             bp.solve(estimate.model, draw | {"spending_output": -0.3})
@@ -108,7 +108,7 @@ def test_workers_change_nothing(embedded, tmp_path):
     job = embedded[0]
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
         for stage in STAGES:
-            import_module(f"bondpremia_pipeline.stages.{stage}").run(replace(job, staging=tmp_path, executor=executor))
+            import_module(f"{PACKAGE}.{stage}_stage").run(replace(job, staging=tmp_path, executor=executor))
     files = [path.relative_to(tmp_path) for path in tmp_path.rglob("*.*")]
     assert len(files) > 20
     assert [file for file in files if (tmp_path / file).read_bytes() != (job.root / file).read_bytes()] == []
@@ -127,10 +127,10 @@ def test_own_observables_under_exact_calvo_pricing(tmp_path, simulated_observabl
     assert rates.loc["mean", "our data"].isna().all()
     assert rates.loc["sd"].loc["inflation", "our data"] == pytest.approx(data["inflation"].std())
     assert list(steps.index[-2:]) == ["calibration", "exact Calvo pricing"]
-    ours = 100 * Store(job, "responses").read("moments", 2)["mode"]["mean", "premium"]
+    ours = 100 * job.results("responses").read("moments", 2)["mode"]["mean", "premium"]
     assert steps["premium after"].iloc[0] + steps["change in turn"].sum() == pytest.approx(ours)
     assert list(shown["scenarios_premium"].index) == ["no change"]
-    totals = Store(job, "history").read("observables", 3)["mode"].groupby(["quarter", "observable"]).sum().unstack()
+    totals = job.results("history").read("observables", 3)["mode"].groupby(["quarter", "observable"]).sum().unstack()
     assert (totals - data.set_axis(totals.index)).abs().max(axis=None) < 1e-8
 
 
@@ -151,7 +151,7 @@ def test_a_users_own_model_is_skipped_with_a_note(tmp_path):
     write_json(tmp_path / MODEL, {"model": "mine.py"})
     job = Job(load_settings(tmp_path), tmp_path, tmp_path)
     for stage in STAGES:
-        import_module(f"bondpremia_pipeline.stages.{stage}").run(job)
+        import_module(f"{PACKAGE}.{stage}_stage").run(job)
         assert "fiscal paper" in read_json(tmp_path / "data" / "results" / stage / "summary.json")["skipped"]
     assert set(chapters(job).values()) == {None}
 

@@ -16,7 +16,7 @@ from bondpremia_pipeline.report.blocks import Caution, Text
 from bondpremia_pipeline.report.tables import as_text
 from bondpremia_pipeline.settings.loading import load_settings
 from bondpremia_pipeline.store.files import read_frame, read_json, write_frame, write_json
-from bondpremia_pipeline.store.processed import YIELDS
+from bondpremia_pipeline.store.paths import YIELDS
 
 SHORT = {"profile": "quick", "habitat.evaluations": "2", "habitat.simulated_years": "20"}
 
@@ -35,7 +35,7 @@ def store_curve(root, curve):
 def run(job):
     regressions.run(job)
     habitat.run(job)
-    write_json(job.root / MODEL / "summary.json", {"skipped": "Not run."})
+    job.results(MODEL).skip("Not run.")
     built = chapter(job)
     return built, {block.name: block for block in built.blocks if hasattr(block, "name")}
 

@@ -5,7 +5,6 @@ import json
 import pytest
 
 from bondpremia_pipeline.analyses.ladder.chapter import chapter
-from bondpremia_pipeline.analyses.ladder.tables import CURVE
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Caution, Figure
 from bondpremia_pipeline.report.rendering import render
@@ -61,7 +60,9 @@ def built(cli, folder, *pairs):
 
 def test_the_stage_stores_both_cases_and_the_chapter_shows_them(cli, tmp_path):
     result = built(cli, tmp_path)
-    shortest = read_frame(tmp_path / CURVE, [0, 1]).xs(1, level="maturity")["mean_yield"].to_dict()
+    shortest = (
+        read_frame(tmp_path / "data/results/ladder/curve.csv", [0, 1]).xs(1, level="maturity")["mean_yield"].to_dict()
+    )
     assert shortest == pytest.approx({"without_feedback": 3.985635, "with_feedback": 3.985770}, abs=1e-5)
     assert all(part in result.findings[0] for part in ("3.7 bp", "by 0.0 bp unless", "-31.3 bp", "-0.8 bp"))
     assert all(axes.get_ylabel() for block in result.blocks if isinstance(block, Figure) for axes in block.figure.axes)

@@ -16,7 +16,7 @@ from bondpremia_pipeline.report.blocks import Caution, Figure, Table
 from bondpremia_pipeline.report.rendering import render
 from bondpremia_pipeline.settings.schema import Settings
 from bondpremia_pipeline.store.files import write_frame, write_json
-from bondpremia_pipeline.store.processed import YIELDS
+from bondpremia_pipeline.store.paths import YIELDS
 
 
 def short_rate_model(weight=1, **changes):
@@ -55,13 +55,13 @@ def run(tmp_path, monkeypatch):
         write_json(tmp_path / YIELDS / "yields.json", summary)
         draws = pd.DataFrame({"rho": np.linspace(0.89, 0.91, 3)})
         estimate = SimpleNamespace(model=model, mode={"rho": 0.9}, draws=lambda count: draws)
-        monkeypatch.setattr(model_regressions, "load_estimate", lambda job: estimate)
+        monkeypatch.setattr(model_regressions, "Estimate", lambda root: estimate)
         chosen = {"start": 2005, "samples_per_draw": 2, "population_quarters": 1000} | settings
         chosen["forwards"] = chosen.pop("kind", "one_year")
         job = Job(Settings(regressions=chosen), tmp_path, tmp_path)
         regressions.run(job)
         model_regressions.run(job)
-        return load_data_slopes(tmp_path), load_model_slopes(tmp_path), chapter(job)
+        return load_data_slopes(job), load_model_slopes(job), chapter(job)
 
     return run
 

@@ -36,7 +36,8 @@ class Prior:
 class Parameter:
     """A parameter, its symbol in the paper and the closed range in which it means something.
 
-    One with a prior is estimated; one without is calibrated.
+    One with a prior is estimated; one without is calibrated. The report shows `description`, a few plain words, beside
+    the name.
     """
 
     name: str
@@ -45,6 +46,7 @@ class Parameter:
     prior: Prior | None = None
     lower: float = -math.inf
     upper: float = math.inf
+    description: str = ""
 
 
 def by_name[T](parameters: Sequence[Parameter], given: Mapping[str, T]) -> dict[str, T]:

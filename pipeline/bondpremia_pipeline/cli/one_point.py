@@ -20,6 +20,7 @@ HP_SMOOTHING = 1600
 def loglik(
     file: Annotated[Path, typer.Argument(help="Observables in percent, laid out as data/processed/observables.csv.")],
     model: ModelOption = DEFAULT_MODEL,
+    sheet: Annotated[str | None, typer.Option(help="The file's sheet, if it is a workbook with several.")] = None,
     gradient: Annotated[bool, typer.Option("--gradient", help="Add the log likelihood's exact derivatives.")] = False,
     pricing: PricingOption = None,
     tax_observable: TaxOption = None,
@@ -30,17 +31,24 @@ def loglik(
     import numpy as np
     import pandas as pd
 
+    from bondpremia.inference.checks.model_mistakes import _scale_gaps
     from bondpremia.inference.likelihood.likelihood import Likelihood
     from bondpremia.inference.priors import JointPrior
+    from bondpremia_pipeline.reader.choices import chosen_by
     from bondpremia_pipeline.reader.tables import read_observables
 
     chosen = chosen_point(model, assignments(pairs), pricing=pricing, tax_observable=tax_observable)
     if not chosen.model.observables:
         raise InputError(f"Model '{chosen.model.name}' has no observables, so it has no likelihood. Choose another.")
-    likelihood = Likelihood(chosen.model, read_observables(file, list(chosen.model.observables)))
+    with chosen_by(sheet="--sheet"):
+        likelihood = Likelihood(chosen.model, read_observables(file, list(chosen.model.observables), sheet=sheet))
     point = likelihood.parameters(chosen.changes)
     with chosen.blaming_changes():
         likelihood.explain(point)
+    observed = likelihood.observables[list(likelihood.observed)]
+    for size, (doubtful, _), remark in _scale_gaps([likelihood.state_space(point)], observed):
+        if size > doubtful:
+            print(f"Warning: {remark}", file=sys.stderr)
     densities = JointPrior(chosen.model.priors).marginal_log_densities(np.array([point[n] for n in likelihood.names]))
     for name in np.array(likelihood.names)[np.isinf(densities)]:
         print(f"Warning: {name} = {point[name]:g} is outside its prior, so there is no log prior.", file=sys.stderr)
@@ -106,6 +114,9 @@ def irf(
 def simulate(
     shocks: Annotated[Path, typer.Option(help="Standard normal draws: one row a quarter, one column a shock.")],
     model: ModelOption = DEFAULT_MODEL,
+    sheet: Annotated[
+        str | None, typer.Option("--shocks-sheet", "--sheet", help="Their sheet, in a workbook with several.")
+    ] = None,
     order: Annotated[int, typer.Option(help="1, 2 or 3.")] = 3,
     pricing: PricingOption = None,
     pairs: SetOption = None,
@@ -115,10 +126,12 @@ def simulate(
     import pandas as pd
 
     from bondpremia.perturbation.solution import solve
+    from bondpremia_pipeline.reader.choices import chosen_by
     from bondpremia_pipeline.reader.tables import read_shocks
 
     chosen = chosen_point(model, assignments(pairs), pricing=pricing)
-    draws = read_shocks(shocks, chosen.model.shocks)
+    with chosen_by(sheet="--shocks-sheet"):
+        draws = read_shocks(shocks, chosen.model.shocks, sheet=sheet)
     with chosen.blaming_changes():
         paths = solve(chosen.model, chosen.changes, order).simulate(draws, chosen.declaration.simulated)
     paths.index = pd.RangeIndex(1, len(paths) + 1, name="period")

@@ -11,7 +11,8 @@ import pandas as pd
 from bondpremia.errors import BondpremiaWarning
 from bondpremia_pipeline.reader.checks import refuse_unusable, refuse_where
 from bondpremia_pipeline.reader.header import key
-from bondpremia_pipeline.reader.layout import Table, open_table
+from bondpremia_pipeline.reader.layout import Table
+from bondpremia_pipeline.reader.opening import open_table
 
 MAX_MATURITY = 100
 _LARGEST_RATE = 100.0  # percent
@@ -23,23 +24,25 @@ _YEARS = re.compile(r"(?:(?:y|yield|zero|year|maturity)_?)?(\d{1,3})(?:_0+)?_?(?
 _MONTHS = re.compile(r"(\d{1,4})_?(?:m|mo|months?)", re.ASCII)
 
 
-def read_yield_curve(path: Path | str) -> pd.DataFrame:
+def read_yield_curve(path: Path | str, *, sheet: str | None = None) -> pd.DataFrame:
     """Zero-coupon yields in percent: (days with any yield, maturities in whole years)."""
-    return _yields(_open(path))
+    return _yields(_open(path, sheet))
 
 
-def read_instantaneous_forwards(path: Path | str) -> pd.DataFrame | None:
+def read_instantaneous_forwards(path: Path | str, *, sheet: str | None = None) -> pd.DataFrame | None:
     """Laid out as the yields. None if the file has neither SVENF columns nor Svensson parameters."""
-    return _forwards(_open(path))
+    return _forwards(_open(path, sheet))
 
 
-def read_yields_and_forwards(path: Path | str) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    table = _open(path)
+def read_yields_and_forwards(path: Path | str, *, sheet: str | None = None) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    table = _open(path, sheet)
     return _yields(table), _forwards(table)
 
 
-def _open(path: Path | str) -> Table:
-    return open_table(path, lambda name: name.upper() in _SVENSSON or name.startswith("sven") or _plain_maturity(name))
+def _open(path: Path | str, sheet: str | None) -> Table:
+    return open_table(
+        path, lambda name: name.upper() in _SVENSSON or name.startswith("sven") or _plain_maturity(name), 2, sheet
+    )
 
 
 def _yields(table: Table) -> pd.DataFrame:

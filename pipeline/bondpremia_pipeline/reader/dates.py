@@ -9,7 +9,8 @@ from typing import Literal
 import pandas as pd
 
 from bondpremia.errors import BondpremiaWarning
-from bondpremia_pipeline.reader.grid import Grid, shown
+from bondpremia_pipeline.reader.choices import shown
+from bondpremia_pipeline.reader.grid import Grid
 
 # What the rows stand for: quarters; days, for which a month or quarter will do; or events on an exact day.
 Spacing = Literal["quarters", "days", "events"]

@@ -37,12 +37,10 @@ class Grid:
     delimiter: str | None  # None for a sheet of a workbook
 
     def error(self, line: int, problem: str) -> InputError:
-        return InputError(f"{self.name}, {'line' if self.delimiter else 'row'} {line}: {problem}")
+        return InputError(self.at(line, problem))
 
-
-def shown(cell: str) -> str:
-    """A cell, quoted for a message: short, and on one line."""
-    return repr(cell if len(cell) <= 40 else cell[:37] + "...")
+    def at(self, line: int, problem: str) -> str:
+        return f"{self.name}, {'line' if self.delimiter else 'row'} {line}: {problem}"
 
 
 def past_limit(name: object, limit: int, unit: str) -> InputError:
@@ -99,8 +97,6 @@ def text_grid(content: bytes, name: str) -> Grid:
 
 
 def _decode(content: bytes, name: str) -> str:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name} is an old (.xls) or password-protected workbook. Save it as plain .xlsx or CSV.")
     if is_web_page(content):
         raise InputError(f"{name} is a web page, not a table. Download the data again, as CSV or xlsx.")
     encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), "utf-8")
@@ -113,7 +109,7 @@ def _decode(content: bytes, name: str) -> str:
         # Windows code pages agree on digits and punctuation: a wrong guess can garble a title but not a number.
         text = content.decode("cp1252", errors="replace") if encoding == "utf-8" else _END
     if _END in text:
-        raise InputError(f"{name} is not a text table or an xlsx workbook, or is damaged. Save it as CSV or xlsx.")
+        raise InputError(f"{name} is not a text table or a workbook, or is damaged. Save it as CSV or xlsx.")
     return text if text.isascii() and "\x1a" not in text else _INVISIBLE.sub("", text)
 
 

@@ -25,6 +25,11 @@ def key(heading: str) -> str:
     return re.sub(r"[\W_]+", "_", bare).strip("_")
 
 
+def undated(name: str) -> str:
+    """A key without the vintage that ALFRED appends: `gdp_20240125` is `gdp`."""
+    return re.sub(r"(?<=.)_(19|20)\d\d_?[01]\d_?[0-3]\d$", "", name)
+
+
 def find_header(grid: Grid, wanted: Callable[[str], object]) -> tuple[Score, int | None]:
     """The score and position of the likeliest header, if any. Of equals, the widest and then the first is taken."""
     head = grid.rows[:HEAD_ROWS]

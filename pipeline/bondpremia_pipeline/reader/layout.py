@@ -1,4 +1,4 @@
-"""The one reader: finds the table in a file, and gives its columns as numbers by date."""
+"""A table below its header: its columns, as numbers by date."""
 
 import re
 from collections import defaultdict
@@ -6,17 +6,16 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
-from pathlib import Path
 from statistics import median_low
 
 import pandas as pd
 
 from bondpremia.errors import InputError
+from bondpremia_pipeline.reader.choices import ChoiceError, listed, shown
 from bondpremia_pipeline.reader.dates import Spacing, looks_like_date, parse_dates
-from bondpremia_pipeline.reader.grid import HEAD_ROWS, MAX_CELLS, Grid, past_limit, read_bytes, shown, text_grid
-from bondpremia_pipeline.reader.header import DATE_HEADINGS, find_header, key
+from bondpremia_pipeline.reader.grid import HEAD_ROWS, Grid
+from bondpremia_pipeline.reader.header import DATE_HEADINGS, key, undated
 from bondpremia_pipeline.reader.numbers import MISSING, is_number, parse_numbers
-from bondpremia_pipeline.reader.workbook import is_workbook, sheet_grids
 
 _SPLIT_NUMBER = re.compile(r"(^|,)-?\d+,\d+(,|$)")  # a decimal comma among commas that part the cells
 _REMARK = re.compile(
@@ -45,22 +44,50 @@ class Table:
     def _positions(self) -> dict[str, list[int]]:
         positions = defaultdict(list)
         for position, heading in enumerate(self.headings):
-            positions[key(heading)].append(position)
+            positions[undated(key(heading))].append(position)
         return positions
 
     def header_error(self, problem: str) -> InputError:
         return self.grid.error(self.grid.lines[self.top], problem)
 
+    def choice_error(self, problem: str, cure: str = "Name one with {}.") -> ChoiceError:
+        return ChoiceError(self.grid.at(self.grid.lines[self.top], problem), "column", cure)
+
     def listed(self) -> str:
-        named = [shown(heading) for heading in self.headings if heading]
-        return ", ".join(named[:25]) + (", ..." if len(named) > 25 else "")
+        return listed(self.headings)
+
+    def matching(self, name: str, beside: Sequence[str] = ()) -> list[int]:
+        """The columns nearest to `name`: as written; in any case; as a key; or with a vintage after it.
+
+        A heading that is itself asked for, in `beside`, stands for no other.
+        """
+        near = [
+            at for at in self._positions.get(undated(key(name)), []) if self.headings[at] not in set(beside) - {name}
+        ]
+        spellings: tuple[Callable[[str], str], ...] = (str, str.casefold, key)
+        for spelling in spellings:
+            if found := [at for at in near if spelling(self.headings[at]) == spelling(name)]:
+                return found
+        return near if undated(key(name)) == key(name) else []
 
     def find(self, name: str, beside: Sequence[str] = ()) -> int | None:
-        """The position of the column `name`. Case tells columns apart only if both are asked for, in `beside`."""
-        found = [at for at in self._positions.get(key(name), []) if self.headings[at] not in set(beside) - {name}]
+        """The position of the column `name`, if there is one."""
+        found = self.matching(name, beside)
         if len(found) > 1:
-            raise self.header_error(f"{len(found)} columns are headed '{name}'. Keep one, and rename the others.")
+            raise self.header_error(
+                f"{len(found)} columns are headed '{name}': {listed(self.headings[at] for at in found)}. "
+                "Keep one, and rename the others."
+            )
         return next(iter(found), None)
+
+    def only(self, positions: Sequence[int], what: str) -> int:
+        """The one of `positions`; with more or fewer, the user must choose."""
+        if len(positions) == 1:
+            return positions[0]
+        choices = [self.headings[at] for at in positions] or self.headings
+        if positions and len(set(choices)) == 1:
+            self.find(choices[0])  # no name tells them apart
+        raise self.choice_error(f"cannot tell which of {listed(choices)} holds {what}.")
 
     def require(self, names: Sequence[str]) -> dict[Hashable, int]:
         """Name -> position of its column."""
@@ -193,26 +220,6 @@ class Table:
                 if len(row) > width:
                     cure = "Head every column, and use semicolons between cells if numbers have decimal commas."
                 raise self.grid.error(line, f"this row has {len(row)} cells, and the header has {width}. {cure}")
-
-
-def open_table(path: Path | str, wanted: Callable[[str], object], sheet: str | None = None) -> Table:
-    """The table whose header has the most headings for which `wanted(key)` is true.
-
-    In a workbook, sheets whose title matches the pattern `sheet` are taken if there are any.
-    """
-    content = read_bytes(Path(path))
-    grids = sheet_grids(content, str(path), sheet) if is_workbook(content) else [text_grid(content, str(path))]
-    found = [(*find_header(grid, wanted), grid) for grid in grids if grid.rows]
-    if not found:
-        raise InputError(f"{path} is empty. It needs a header and rows of data.")
-    (score, top, grid), *others = sorted(found, key=lambda candidate: candidate[0], reverse=True)
-    if others and others[0][0] == score and any(score):
-        raise InputError(f"{grid.name} and {others[0][2].name} could both be the table. Hide or remove one of them.")
-    if top is None:
-        raise grid.error(grid.lines[0], "the data begin without a header. Add a row that names the columns.")
-    if (len(grid.rows) - top) * len(grid.rows[top]) > MAX_CELLS:  # short rows count in full
-        raise past_limit(grid.name, MAX_CELLS, "cells")
-    return Table(grid, top)
 
 
 def _is_remark(cell: str) -> bool:

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from bondpremia_pipeline.reader.grid import Grid, shown
+from bondpremia_pipeline.reader.choices import shown
+from bondpremia_pipeline.reader.grid import Grid
 
 LARGEST = 1e15
 

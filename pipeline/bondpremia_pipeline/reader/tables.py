@@ -1,7 +1,7 @@
 """Every kind of table that a user brings. docs/files.md says what is accepted and what is refused."""
 
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +11,9 @@ from bondpremia.errors import BondpremiaWarning
 from bondpremia_pipeline.reader.checks import doubts_about, is_constant, refuse_unusable, refuse_where
 from bondpremia_pipeline.reader.curves import read_instantaneous_forwards, read_yield_curve
 from bondpremia_pipeline.reader.dates import looks_like_date
-from bondpremia_pipeline.reader.header import key
-from bondpremia_pipeline.reader.layout import Table, open_table
+from bondpremia_pipeline.reader.header import key, undated
+from bondpremia_pipeline.reader.layout import Table
+from bondpremia_pipeline.reader.opening import open_table
 
 __all__ = [
     "US_OBSERVABLES",
@@ -32,9 +33,11 @@ _BAUER_SWANSON_SHEET = r"FOMC \(update \d+\)"
 _LARGEST_DRAW = 100.0
 
 
-def read_observables(path: Path | str, names: Sequence[str] | None = US_OBSERVABLES) -> pd.DataFrame:
+def read_observables(
+    path: Path | str, names: Sequence[str] | None = US_OBSERVABLES, *, sheet: str | None = None
+) -> pd.DataFrame:
     """(every quarter from the first to the last, names), in percent. With `names=None`, every column of numbers."""
-    table = _open(path, names or ())
+    table = _open(path, names or (), sheet)
     frame, lines = table.dated(_named_numbers(table) if names is None else table.require(names), "quarters")
     doubts = []
     if names is None and (varying := [name for name in frame if not is_constant(frame[name])]):
@@ -47,31 +50,32 @@ def read_observables(path: Path | str, names: Sequence[str] | None = US_OBSERVAB
     return frame
 
 
-def read_fred(path: Path | str, series_id: str) -> pd.Series:
-    """The column `series_id` by date, NaN in its gaps."""
-    table = _open(path, [series_id])
-    frame, lines = table.dated(table.require([series_id]), "days")
+def read_fred(path: Path | str, series_id: str, *, sheet: str | None = None, column: str | None = None) -> pd.Series:
+    """The series by date, NaN in its gaps. It is under `column`, or else under its id, with or without a vintage."""
+    table = _open(path, [column or series_id], sheet)
+    position = _column(table, column or series_id)
+    frame, lines = table.dated({table.headings[position]: position}, "days")
     refuse_unusable(table, frame, lines)
-    return frame[series_id]
+    return frame.iloc[:, 0].rename(series_id)
 
 
-def read_surprises(path: Path | str, column: str | None = None) -> pd.Series:
+def read_surprises(path: Path | str, column: str | None = None, *, sheet: str | None = None) -> pd.Series:
     """Policy surprises by date: blanks dropped, those of one day added up."""
-    table = _open(path, [column] if column else _SURPRISE_HEADINGS, _BAUER_SWANSON_SHEET)
-    known = [column] if column else [name for name in _SURPRISE_HEADINGS if table.find(name) is not None]
-    columns = table.require(["surprise"] if "surprise" in known else known) if known else table.numeric_columns()
-    if len(columns) != 1:
-        raise table.header_error(
-            f"cannot tell which of {table.listed()} holds the surprises. Head that column 'surprise'."
-        )
+    table = open_table(path, _among([column] if column else _SURPRISE_HEADINGS), 1, sheet, _BAUER_SWANSON_SHEET)
+    if column:
+        position = _column(table, column)
+    else:
+        known = table.matching("surprise") or [at for name in _SURPRISE_HEADINGS for at in table.matching(name)]
+        position = table.only(known or list(table.numeric_columns().values()), "the surprises")
+    columns: dict[Hashable, int] = {table.headings[position]: position}
     frame, lines = table.dated(columns, "events")
     refuse_unusable(table, frame, lines)
     return frame.iloc[:, 0].dropna().groupby("date").sum()
 
 
-def read_shocks(path: Path | str, names: Sequence[str]) -> pd.DataFrame:
+def read_shocks(path: Path | str, names: Sequence[str], *, sheet: str | None = None) -> pd.DataFrame:
     """Standard normal draws: (periods, names), oldest first. Indexed by quarter if the file is, and else from 0."""
-    table = _open(path, names)
+    table = _open(path, names, sheet)
     columns = table.require(names)
     dates = table.date_columns(columns.values())
     if dates and any(map(looks_like_date, table.cells(dates[0], 3))) and not _counts_periods(table, dates):
@@ -88,8 +92,19 @@ def read_shocks(path: Path | str, names: Sequence[str]) -> pd.DataFrame:
     return frame
 
 
-def _open(path: Path | str, names: Sequence[str], sheet: str | None = None) -> Table:
-    return open_table(path, {key(name) for name in names}.__contains__, sheet)
+def _open(path: Path | str, names: Sequence[str], sheet: str | None) -> Table:
+    return open_table(path, _among(names), len(names), sheet)
+
+
+def _among(names: Sequence[str]) -> Callable[[str], bool]:
+    keys = {key(name) for name in names}
+    return lambda name: name in keys or undated(name) in keys
+
+
+def _column(table: Table, name: str) -> int:
+    if not (found := table.matching(name)):
+        raise table.choice_error(f"there is no column '{name}'. The header has {table.listed()}.")
+    return table.only(found, name)
 
 
 def _named_numbers(table: Table) -> dict[Hashable, int]:

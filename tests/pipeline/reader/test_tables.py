@@ -88,14 +88,14 @@ def test_an_ordinary_file_reads_as_the_clean_one(file, content):
         (CLEAN.replace("1971Q4", ""), "line 5: this row lacks a quarter"),
         (CLEAN.replace("-1.25", "3").replace(",4", ",3"), "line 2: 'b' is constant"),
         (CLEAN.replace("a,b", "a,bb"), "line 1: there is no column 'b'.*If 'bb' is meant"),
-        (CLEAN.replace("a,b", "a,b,B"), "line 1: 2 columns are headed 'b'"),
+        (CLEAN.replace("a,b", "a,b,b"), "line 1: 2 columns are headed 'b'"),
         (relabelled("date|01/02/1971|04/05/1972|07/08/1973|10/11/1974"), "line 2: '01/02/1971' is ambiguous"),
         (relabelled("date|31/03/1971|30/06/1971|09/30/1971|31/12/1971"), "line 4: .* another order"),
         (relabelled("date|1971|1972|1973|1974"), "line 2: '1971' is a year alone"),
         ("quarter,a,b\n", "line 1: there are no rows"),
         ("", "is empty"),
         ("<!DOCTYPE html><html></html>", "is a web page"),
-        (b"\xd0\xcf\x11\xe0\x00", r"old \(.xls\)"),
+        (b"\xd0\xcf\x11\xe0\x00", "is damaged, has a password"),
         (b"PK\x03\x04 cut off", "is damaged"),
     ],
 )
@@ -139,7 +139,7 @@ def test_a_workbook_reads_as_it_is_shown(tmp_path):
         read(path)
     book.copy_worksheet(sheet)
     book.save(path)
-    with pytest.raises(InputError, match="could both be the table"):
+    with pytest.raises(InputError, match="sheets 'data', 'data Copy' could each be the table"):
         read(path)
 
 

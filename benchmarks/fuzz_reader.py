@@ -34,7 +34,7 @@ SHOCKS = ("technology", "spending", "rate")
 
 # Kind -> its reader and its columns.
 KINDS: dict[str, tuple[Callable[[Path], Any], tuple[str, ...]]] = {
-    "observables": (tables.read_observables, tables.FISCAL_OBSERVABLES),
+    "observables": (tables.read_observables, tables.US_OBSERVABLES),
     "fred": (lambda path: tables.read_fred(path, "DGS10"), ("DGS10",)),
     "curve": (tables.read_yield_curve, ("SVENY01", "SVENY02", "SVENY10")),
     "plain curve": (tables.read_yield_curve, ("1", "2", "10")),

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import bondpremia as bp
-from bondpremia_pipeline.reader.tables import FISCAL_OBSERVABLES, read_observables
+from bondpremia_pipeline.reader.tables import US_OBSERVABLES, read_observables
 
 US_DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "derived" / "observables_1971_2007.csv"
 
@@ -33,7 +33,7 @@ def show(label: str, *cells: str, met: bool | None = None) -> None:
 def simulated_observables(quarters: int) -> pd.DataFrame:
     solution = bp.solve(bp.fiscal_model())
     paths = solution.simulate(np.random.default_rng(0).standard_normal((200 + quarters, 6))) - solution.mean()
-    in_percent = paths[list(FISCAL_OBSERVABLES)].iloc[200:] * [100, 1, 1, 100, 100, 100]
+    in_percent = paths[list(US_OBSERVABLES)].iloc[200:] * [100, 1, 1, 100, 100, 100]
     return in_percent.set_axis(pd.period_range("1971Q1", periods=quarters, freq="Q", name="quarter"))
 
 

@@ -1,7 +1,27 @@
 """Downloads and snapshots, and the observables and yields that are built from them."""
 
+from typing import TYPE_CHECKING
+
+from bondpremia_pipeline.data import catalogue
 from bondpremia_pipeline.engine.analysis import Stage, always
+from bondpremia_pipeline.models import is_file
 from bondpremia_pipeline.store.paths import MOMENT_SERIES, OBSERVABLES, OBSERVABLES_SUMMARY, RAW, VARIANTS, YIELDS
+
+if TYPE_CHECKING:
+    from bondpremia_pipeline.settings.shared import SharedSettings
+
+
+def builds_observables(settings: "SharedSettings") -> bool:
+    """Whether the observables come from the source's US series, and not from a file of the user's."""
+    return settings.data.observables is None
+
+
+def files_behind(path: str, settings: "SharedSettings") -> tuple[str, ...]:
+    """The source files that can go into a processed file, and are taken only for a stage that reads it."""
+    if path == MOMENT_SERIES and not is_file(settings.model):
+        return catalogue.SERIES_FILES
+    return (*catalogue.CURVES, *catalogue.SURPRISES, *catalogue.TERM_PREMIA) if path == YIELDS else ()
+
 
 STAGES = (
     Stage("fetch", f"{__name__}.fetch", ("data", "model", "sample"), files=(RAW,), looks_outside=always),
@@ -11,6 +31,8 @@ STAGES = (
         ("data.per_capita", "data.ratios", "data.missing_quarters", "sample", "tax_observable", "model"),
         (RAW,),
         (OBSERVABLES, OBSERVABLES_SUMMARY, MOMENT_SERIES, VARIANTS),
+        needs=lambda settings: catalogue.REQUIRED_FILES if builds_observables(settings) else (),
+        can_use=lambda settings: catalogue.SERIES_FILES if builds_observables(settings) else (),
     ),
     Stage("yields", f"{__name__}.yields", ("data.surprises_column",), (RAW,), (YIELDS,)),
 )

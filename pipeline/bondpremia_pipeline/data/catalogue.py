@@ -1,10 +1,22 @@
 """The files that a snapshot or a mirror can hold, and how each is read."""
 
+from collections.abc import Collection
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
 
-from bondpremia_pipeline.reader.tables import read_fred, read_surprises, read_yield_curve
+
+class Wanted(NamedTuple):
+    """The files that a run asks of a source."""
+
+    needed: frozenset[str] = frozenset()
+    optional: frozenset[str] = frozenset()
+
+    @property
+    def all(self) -> frozenset[str]:
+        return self.needed | self.optional
 
 
 def fred_id(code: str) -> str:
@@ -40,10 +52,21 @@ ADRIAN_CRUMP_MOENCH = "term_premium/acm_monthly.csv"
 EMBEDDED = "embedded/macrodata.csv"
 
 REQUIRED_FILES = tuple(map(fred_file, REQUIRED_SERIES))
-MIRROR_FILES = (
-    *map(fred_file, SERIES),
-    *(GSW, SVENSSON, BAUER_SWANSON, NAKAMURA_STEINSSON, NAKAMURA_STEINSSON_UPDATE, KIM_WRIGHT, ADRIAN_CRUMP_MOENCH),
-)
+SERIES_FILES = tuple(map(fred_file, SERIES))
+_OTHER_AGENCIES = ("FEDFUNDS", "CNP16OV", "AWHNONAG", "UNRATE", "GS10", "AMBSL", "MVGFD027MNFRBDAL")
+# The national accounts are revised together, so a snapshot takes them all from one release.
+NIPA_FILES = tuple(fred_file(code) for code in SERIES if code not in _OTHER_AGENCIES)
+CURVES = (GSW, SVENSSON)
+SURPRISES = (BAUER_SWANSON, NAKAMURA_STEINSSON, NAKAMURA_STEINSSON_UPDATE)
+TERM_PREMIA = (KIM_WRIGHT, ADRIAN_CRUMP_MOENCH)
+MIRROR_FILES = (*SERIES_FILES, *CURVES, *SURPRISES, *TERM_PREMIA)
+# By setting, the source's files that a file of the user's makes needless.
+REPLACED = {
+    "yield_curve": CURVES,
+    "nakamura_steinsson": (NAKAMURA_STEINSSON,),
+    "nakamura_steinsson_update": (NAKAMURA_STEINSSON_UPDATE,),
+    "adrian_crump_moench": (ADRIAN_CRUMP_MOENCH,),
+}
 # The settings under `data` that name a file of the user's. Each is kept as own/<setting>.csv or .xlsx.
 OWN_SETTINGS = (
     *("observables", "yield_curve", "surprises"),
@@ -54,8 +77,17 @@ ALL_FILES = frozenset(
 )
 
 
-def read_listed(name: str, path: Path) -> pd.Series | pd.DataFrame:
+def listed(names: Collection[str]) -> str:
+    """For a message: the first few, in the catalogue's order."""
+    ordered = [name for name in MIRROR_FILES if name in names]
+    return ", ".join(ordered[:4]) + (f" and {len(ordered) - 4} more" if len(ordered) > 4 else "")
+
+
+def read_listed(name: str, path: Path) -> "pd.Series | pd.DataFrame":
     """The file at `path`, read as the one that MIRROR_FILES calls `name`."""
+    # Stages are declared with this module's names, and `--help` must not wait for pandas.
+    from bondpremia_pipeline.reader.tables import read_fred, read_surprises, read_yield_curve
+
     if name.startswith("gsw/"):
         return read_yield_curve(path)
     if name.startswith("shocks/"):

@@ -18,10 +18,15 @@ def macrodata() -> pd.DataFrame:
     return data[["realgdp", "realcons", "realgovt", "cpi", "tbilrate", "pop"]].set_axis(quarters.rename("quarter"))
 
 
+def stand_ins(path: Path) -> pd.DataFrame:
+    """The columns that can take the place of a FRED series, under its name."""
+    names = {"realcons": "PCECC96", "cpi": "PCECTPI", "tbilrate": "FEDFUNDS"}
+    return _read(path)[list(names)].rename(columns=names)
+
+
 def embedded_levels(path: Path) -> pd.DataFrame:
     """Those columns of `series.fred_levels` that these data have."""
-    data = read_frame(path)
-    data.index = pd.PeriodIndex(data.index, freq="Q", name="quarter")
+    data = _read(path)
     inflation = 4 * log_points(data.cpi).diff()
     return pd.DataFrame(
         {
@@ -34,3 +39,8 @@ def embedded_levels(path: Path) -> pd.DataFrame:
             "population": log_points(data["pop"]),
         }
     )
+
+
+def _read(path: Path) -> pd.DataFrame:
+    data = read_frame(path)
+    return data.set_axis(pd.PeriodIndex(data.index, freq="Q", name="quarter"))

@@ -2,10 +2,12 @@
 
 import logging
 import shutil
+from dataclasses import replace
 
 from bondpremia.errors import InputError
 from bondpremia_pipeline.data import catalogue
-from bondpremia_pipeline.data.collect import collect
+from bondpremia_pipeline.data.catalogue import Wanted
+from bondpremia_pipeline.data.collect import collect, complete
 from bondpremia_pipeline.data.own import own_files
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.store.paths import PRIVATE, RAW, located
@@ -15,11 +17,11 @@ log = logging.getLogger(__name__)
 
 
 def run(job: Job) -> None:
+    job = replace(job, wanted=_without_replaced(job))
     old = _old_snapshot(job)
     own = own_files(job, old)  # first, so that a mistyped path costs no download
     manifest = _fetch(job, old)
-    files = {name: entry for name, entry in manifest.files.items() if not name.startswith("own/")}
-    manifest = manifest.model_copy(update={"files": files | own.files})
+    manifest = manifest.model_copy(update={"files": manifest.source_files | own.files})
 
     folder = job.staging / RAW
     if old and manifest == old.manifest and all(map(old.is_intact, manifest.files)):
@@ -33,9 +35,9 @@ def run(job: Job) -> None:
         _spare(job, old, manifest)
     shutil.rmtree(own.folder, ignore_errors=True)
 
-    if manifest.source == "embedded" and job.settings.data.observables:
-        log.info("Beside your own files there are only the embedded data, for the table of moments.")
-    elif manifest.source == "embedded":
+    if manifest.source == "embedded" and job.wanted.optional and not job.wanted.needed:
+        log.info("Beside your own files there are only the embedded data.")
+    elif manifest.source == "embedded" and job.wanted.needed:
         log.warning(
             "USING EMBEDDED DATA, which have no tax, transfers, yield curve or policy surprises. "
             "For the full data, go online or name a mirror in data.mirror, with data.source set to auto."
@@ -49,11 +51,21 @@ def _spare(job: Job, old: Snapshot | None, new: Manifest) -> None:
     for path in raw.rglob("*"):
         if path.is_file() and (name := path.relative_to(raw).as_posix()) not in ours:
             shutil.copy2(path, job.output(f"{RAW}/{name}"))
-    if old and old.manifest.source == "live" and new.source != "live":
-        aside = job.root / PRIVATE / "last-download"
+    if old and old.manifest.source != "embedded" and _loses(old.manifest, new):
+        aside = job.root / PRIVATE / ("last-download" if old.manifest.source == "live" else "last-mirror")
         shutil.rmtree(aside, ignore_errors=True)
         shutil.copytree(raw, aside)
-        log.info("The download of %s is kept in %s. To return to it, make it %s.", old.manifest.time[:10], aside, RAW)
+        log.info("The snapshot of %s is kept in %s. To return to it, make it %s.", old.manifest.time[:10], aside, RAW)
+
+
+def _loses(old: Manifest, new: Manifest) -> bool:
+    """Whether the new snapshot is anything but a later edition of the old one."""
+    return old.source != new.source or not old.source_files.keys() <= new.files.keys()
+
+
+def _without_replaced(job: Job) -> Wanted:
+    own = [name for key, names in catalogue.REPLACED.items() if getattr(job.settings.data, key) for name in names]
+    return Wanted(*(names.difference(own) for names in job.wanted))
 
 
 def _old_snapshot(job: Job) -> Snapshot | None:
@@ -69,15 +81,15 @@ def _old_snapshot(job: Job) -> Snapshot | None:
 
 def _fetch(job: Job, old: Snapshot | None) -> Manifest:
     """The manifest of the source's files: the old one if they are kept, else that of the files now staged."""
-    if old and _is_kept(job, old.manifest):
-        for name in old.manifest.files:
-            if not name.startswith("own/") and not old.is_intact(name):
+    if old and (not job.wanted.all or _is_kept(job, old.manifest)):
+        for name in old.manifest.source_files:
+            if not old.is_intact(name):
                 raise damaged_snapshot(old.folder / name)
-        if job.settings.data.source == "auto" and _is_other_mirror(job, old.manifest):
+        if job.wanted.all and job.settings.data.source == "auto" and _is_other_mirror(job, old.manifest):
             log.info(
                 "Keeping the snapshot from %s. To read data.mirror instead, use %s.", old.manifest.location, REFRESH
             )
-        return old.manifest
+        return _completed(job, old)
 
     new = _from_best_source(job, old)
     if old and _contents(new) == _contents(old.manifest):
@@ -90,6 +102,31 @@ def _fetch(job: Job, old: Snapshot | None) -> Manifest:
     for revision in new.revisions:
         log.info("Changed since the last snapshot: %s", revision)
     for warning in new.warnings:
+        log.warning(warning)
+    return new
+
+
+def _completed(job: Job, old: Snapshot) -> Manifest:
+    """The manifest of a kept snapshot, with what this run is the first to ask for."""
+    manifest = old.manifest
+    lacking = Wanted(job.wanted.needed.difference(manifest.files), job.wanted.optional.intersection(manifest.unasked))
+    if not lacking.all:
+        return manifest
+    try:
+        new = complete(job, old, lacking)
+    except InputError as error:
+        message = (
+            f"The snapshot of {manifest.time[:10]} lacks {catalogue.listed(lacking.needed or lacking.optional)}, and "
+            f"cannot be completed from {manifest.location}. {error} The snapshot is unchanged; to fetch all of it "
+            f"anew, use {REFRESH}."
+        )
+        if lacking.needed:
+            raise InputError(message) from error
+        log.warning(message)
+        return manifest
+    if added := new.files.keys() - manifest.files.keys():
+        log.info("Added to the snapshot: %s.", catalogue.listed(added))
+    for warning in new.warnings[len(manifest.warnings) :]:
         log.warning(warning)
     return new
 
@@ -111,6 +148,8 @@ def _from_best_source(job: Job, old: Snapshot | None) -> Manifest:
 
     settings = job.settings.data
     previous = old.manifest.source if old else "embedded"
+    if not job.wanted.all:
+        return collect(job, "embedded", old)
     if settings.source == "live" or settings.source == "mirror":
         return collect(job, settings.source, old)
     if settings.source == "auto":
@@ -129,6 +168,6 @@ def _from_best_source(job: Job, old: Snapshot | None) -> Manifest:
     return collect(job, "embedded", old)
 
 
-def _contents(manifest: Manifest) -> tuple[str, str, dict[str, str]]:
-    hashes = {name: entry.sha256 for name, entry in manifest.files.items() if not name.startswith("own/")}
-    return manifest.source, manifest.location, hashes
+def _contents(manifest: Manifest) -> tuple[object, ...]:
+    hashes = {name: entry.sha256 for name, entry in manifest.source_files.items()}
+    return manifest.source, manifest.location, manifest.unasked, hashes

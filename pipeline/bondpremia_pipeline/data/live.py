@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable
-from collections.abc import Collection as Names
 from functools import partial
 from pathlib import Path
 
@@ -38,12 +37,13 @@ class _CheckedFredReader(FredReader):
         """The session serves the next series too."""
 
 
-def download_all(collection: Collection, settings: DataSettings, required: Names[str], impatient: bool) -> None:
-    """Fill `collection`. A file that fails is left out with a warning, unless it is `required`."""
+def download_all(collection: Collection, settings: DataSettings, wanted: catalogue.Wanted, impatient: bool) -> None:
+    """Fill `collection`. A file that fails is left out with a warning, unless it is needed."""
     series = {catalogue.fred_file(code): catalogue.fred_id(code) for code in catalogue.SERIES}
     series[catalogue.KIM_WRIGHT] = catalogue.KIM_WRIGHT_SERIES
     addresses = {name: f"{settings.fred_url}?id={series_id}" for name, series_id in series.items()}
     addresses |= {catalogue.GSW: settings.gsw_url, catalogue.BAUER_SWANSON: settings.bauer_swanson_url}
+    addresses = {name: address for name, address in addresses.items() if name in wanted.all}
     log.info("Downloading %d files.", len(addresses))
 
     with Downloader(settings.timeout_seconds, settings.retries, impatient) as session:
@@ -56,13 +56,15 @@ def download_all(collection: Collection, settings: DataSettings, required: Names
                     data = keep(session.download(address))
                 collection.record(name, address, data)
             except DownloadError as error:
-                if name in required or not collection.files:
+                if name in wanted.needed or not collection.files:
                     raise DownloadError(f"Cannot download {series.get(name, name)}: {error}") from error
                 (collection.folder / name).unlink(missing_ok=True)
                 collection.warnings.append(f"{series.get(name, name)} is left out until a refresh: {error}")
 
         # A release of the national accounts revises GDP, which came first. If it still stands, so does the rest.
-        first = catalogue.fred_file("GDP")
+        first = next((name for name in catalogue.NIPA_FILES if name in collection.files), None)
+        if first is None:
+            return
         again = _keep(collection, first, addresses[first], session.download(addresses[first]), "gdp-again.csv")
         (collection.folder / "gdp-again.csv").unlink()
         if not again.equals(catalogue.read_listed(first, collection.folder / first)):

@@ -9,6 +9,7 @@ import pandas as pd
 from bondpremia.errors import BondpremiaWarning, InputError
 from bondpremia_pipeline.data import catalogue, series
 from bondpremia_pipeline.data.embedded import embedded_levels
+from bondpremia_pipeline.data.quarterly import quarterly_series
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.models.declaration import declaration
 from bondpremia_pipeline.reader.checks import is_constant
@@ -25,7 +26,6 @@ _MOMENT_SERIES = (
     *("output", "consumption", "hours", "spending", "transfers", "debt_ratio", "tax"),
     *("inflation", "short_rate", "real_rate", "slope"),
 )
-_STOCKS = ("AMBSL", "MVGFD027MNFRBDAL")  # taken at the end of the quarter
 
 
 def run(job: Job) -> None:
@@ -72,13 +72,8 @@ def run(job: Job) -> None:
 
 def _levels(snapshot: Snapshot) -> pd.DataFrame:
     """Every series before trends and means are removed, over all quarters; NaN for what the snapshot lacks."""
-    quarterly = {
-        code: series.by_quarter(catalogue.read_listed(name, path), end_of_quarter=code in _STOCKS)
-        for code in catalogue.SERIES
-        if (path := snapshot.path(name := catalogue.fred_file(code)))
-    }
     quarters = pd.period_range("1700Q1", "2250Q4", freq="Q", name="quarter")
-    levels = series.fred_levels(pd.DataFrame(quarterly, index=quarters).reindex(columns=catalogue.SERIES).astype(float))
+    levels = series.fred_levels(quarterly_series(snapshot, catalogue.SERIES).reindex(quarters))
     if path := snapshot.path(catalogue.EMBEDDED):
         return embedded_levels(path).reindex_like(levels)
     return levels

@@ -67,21 +67,21 @@ def revisions(collection: Collection, old: Snapshot) -> list[str]:
     """A sentence for each file whose values differ from those in `old`."""
     found = []
     for name in catalogue.MIRROR_FILES:
-        before, after = old.manifest.files.get(name), collection.files.get(name)
+        before, after = name in old.manifest.files, name in collection.files
         if not before or not after:
-            change = "added" if after else "no longer at hand" if before else ""
-        elif not old.is_intact(name):
-            change = "replaces a damaged copy"
-        elif before.sha256 != after.sha256:
-            change = _change(catalogue.read_listed(name, old.folder / name), collection.data[name])
+            words = "added" if after else "no longer at hand" if before else ""
         else:
-            change = ""
-        if change:
-            found.append(f"{Path(name).stem}: {change}.")
+            words = change(old, collection, name) if old.is_intact(name) else "replaces a damaged copy"
+        if words:
+            found.append(f"{Path(name).stem}: {words}.")
     return found
 
 
-def _change(before: pd.Series | pd.DataFrame, after: pd.Series | pd.DataFrame) -> str:
+def change(snapshot: Snapshot, collection: Collection, name: str) -> str:
+    """How the values of a file that both hold differ; empty if they do not."""
+    if snapshot.manifest.files[name].sha256 == collection.files[name].sha256:
+        return ""
+    before, after = catalogue.read_listed(name, snapshot.folder / name), collection.data[name]
     old, new = pd.DataFrame(before).align(pd.DataFrame(after))
     sizes = (new - old).abs()
     parts = []

@@ -40,7 +40,7 @@ def run(job: Job) -> None:
         "term_premia": _term_premia(job, snapshot),
     }
     write_json(job.output(f"{YIELDS}/yields.json"), summary)
-    if curves["curve"] is None:
+    if curves["curve"] is None and catalogue.GSW in job.wanted.all:
         log.warning("There is no yield curve, so regressions run on model output alone. Name one in data.yield_curve.")
 
 

@@ -1,6 +1,6 @@
 """How an analysis declares itself. Its code is named, not imported, so that commands start quickly."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from bondpremia_pipeline.settings.shared import SharedSettings
 
 type Condition = Callable[[SharedSettings], bool]
+type SourceFiles = Callable[[SharedSettings], Iterable[str]]  # by their names in data/catalogue.py
 
 
 def always(settings: "SharedSettings") -> bool:
@@ -24,11 +25,16 @@ def never(settings: "SharedSettings") -> bool:
     return False
 
 
+def no_files(settings: "SharedSettings") -> tuple[str, ...]:
+    return ()
+
+
 @dataclass(frozen=True)
 class Stage:
     """Calls `run(job)` in `module`. The job holds only the keys of params.yaml that `settings` names.
 
     Paths are relative to the working folder. A stage that declares no `files` writes data/results/<name>.
+    `fetch` asks a source only for the files that the run's stages name in `needs` and `can_use`.
     """
 
     name: str
@@ -38,6 +44,8 @@ class Stage:
     files: tuple[str, ...] = ()
     looks_outside: Condition = never  # the working folder, so that only running it tells whether anything changed
     loads: tuple[str, ...] = ()  # modules that it imports by name
+    needs: SourceFiles = no_files  # a source that lacks one is refused
+    can_use: SourceFiles | None = None  # taken if at hand; by default, all that can go into its inputs
 
     @property
     def outputs(self) -> tuple[str, ...]:

@@ -1,9 +1,10 @@
 """What a stage or a chapter is given to do its work."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from bondpremia_pipeline.data.catalogue import Wanted
 from bondpremia_pipeline.settings.section import Section
 from bondpremia_pipeline.settings.shared import SharedSettings
 from bondpremia_pipeline.store import paths
@@ -15,7 +16,8 @@ class Job:
     """A stage reads below `root` and writes below `staging`, in the same layout.
 
     When it returns, each declared output that it wrote replaces the old one; one that it did not write is kept.
-    If it fails, nothing changes. `left_out` names the stages that are no part of this run.
+    If it fails, nothing changes. `left_out` names the stages that are no part of this run, and `wanted`
+    the source files that its stages ask for.
     """
 
     settings: SharedSettings
@@ -23,6 +25,7 @@ class Job:
     staging: Path
     executor: Executor | None = None
     left_out: frozenset[str] = frozenset()
+    wanted: Wanted = field(default_factory=Wanted)
 
     def section[S: Section](self, kind: type[S]) -> S:
         """An analysis's own settings."""

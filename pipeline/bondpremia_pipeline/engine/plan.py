@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from bondpremia.errors import unknown_name
 from bondpremia_pipeline import data
-from bondpremia_pipeline.engine.analysis import Analysis, Stage, analyses
+from bondpremia_pipeline.data.catalogue import Wanted
+from bondpremia_pipeline.engine.analysis import Analysis, Stage, analyses, no_files
 from bondpremia_pipeline.settings.schema import Settings
 from bondpremia_pipeline.settings.shared import SharedSettings
 from bondpremia_pipeline.store import paths
@@ -17,6 +18,7 @@ REPORT = Stage(
     tuple(output for stage in _BEFORE_REPORT for output in stage.outputs),
     (paths.PAGE, paths.FIGURES, paths.TABLES, paths.METRICS),
     loads=tuple(module for analysis in analyses().values() for module in analysis.chapters.values()),
+    can_use=no_files,
 )
 STAGES = {stage.name: stage for stage in (*_BEFORE_REPORT, REPORT)}
 
@@ -52,3 +54,16 @@ def planned(settings: SharedSettings, names: Sequence[str] = ()) -> list[Stage]:
             wanted.add(stage.name)
             needed.update(stage.inputs)
     return [stage for stage in STAGES.values() if stage.name in wanted]
+
+
+def wanted_files(settings: SharedSettings, names: Sequence[str] = ()) -> Wanted:
+    """What the stages of a run ask of a source. A stage that is named also gets all that can go into its outputs."""
+    if list(names) == ["fetch"]:  # on its own, it prepares a whole run
+        return wanted_files(settings)
+    plan = planned(settings, names)
+    needed = {name for stage in plan for name in stage.needs(settings)}
+    usable = {name for stage in plan if stage.can_use for name in stage.can_use(settings)}
+    read = [path for stage in plan if stage.can_use is None for path in stage.inputs]
+    for path in (*read, *(path for name in names for path in STAGES[name].outputs)):
+        usable.update(data.files_behind(path, settings))
+    return Wanted(frozenset(needed), frozenset(usable - needed))

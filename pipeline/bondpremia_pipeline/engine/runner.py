@@ -7,10 +7,11 @@ from concurrent.futures import Executor
 from importlib import import_module
 from pathlib import Path
 
+from bondpremia_pipeline.data.catalogue import Wanted
 from bondpremia_pipeline.engine.analysis import Stage
 from bondpremia_pipeline.engine.executors import open_executor
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.engine.plan import REPORT, STAGES, planned
+from bondpremia_pipeline.engine.plan import REPORT, STAGES, planned, wanted_files
 from bondpremia_pipeline.engine.stamps import cause, is_current, write_stamp
 from bondpremia_pipeline.engine.workspace import locked, staged
 from bondpremia_pipeline.settings.shared import SharedSettings
@@ -22,10 +23,10 @@ log = logging.getLogger(__name__)
 
 def run_stages(names: Sequence[str], settings: SharedSettings, root: Path) -> list[Stage]:
     """The named stages and all that they need, which are returned. No names means the report."""
-    plan = planned(settings, names)
+    plan, wanted = planned(settings, names), wanted_files(settings, names)
     with locked(root), open_executor(settings.compute) as executor:
         for stage in plan:
-            _update(stage, plan, settings, root, executor)
+            _update(stage, plan, wanted, settings, root, executor)
         for stage in STAGES.values() if REPORT in plan else ():
             if stage not in plan and (root / results(stage.name)).exists():
                 _leave_out(stage, settings, root)
@@ -38,7 +39,7 @@ def run_for_dvc(stage: Stage, settings: SharedSettings, root: Path) -> None:
     with locked(root):
         if stage in plan:
             with open_executor(settings.compute) as executor:
-                return _update(stage, plan, settings, root, executor)
+                return _update(stage, plan, wanted_files(settings), settings, root, executor)
         log.info("%s: left out by the setting `analyses`", stage.name)
         if not stage.files:
             _leave_out(stage, settings, root)
@@ -48,7 +49,7 @@ def run_for_dvc(stage: Stage, settings: SharedSettings, root: Path) -> None:
 
 
 def _update(
-    stage: Stage, plan: Sequence[Stage], settings: SharedSettings, root: Path, executor: Executor | None
+    stage: Stage, plan: Sequence[Stage], wanted: Wanted, settings: SharedSettings, root: Path, executor: Executor | None
 ) -> None:
     began, why = time.perf_counter(), cause(stage, settings, root)
     if not stage.looks_outside(settings) and is_current(stage, root, why):
@@ -56,7 +57,7 @@ def _update(
     # What a stage does not declare it cannot read, so its stamp can miss no setting.
     declared, left_out = settings.only([*stage.settings, "compute"]), STAGES.keys() - {each.name for each in plan}
     with staged(root, stage.outputs) as staging:
-        import_module(stage.module).run(Job(declared, root, staging, executor, frozenset(left_out)))
+        import_module(stage.module).run(Job(declared, root, staging, executor, frozenset(left_out), wanted))
     write_stamp(stage, root, why)
     log.info("%s: done in %.1f s", stage.name, time.perf_counter() - began)
 

@@ -34,6 +34,12 @@ class Manifest(BaseModel, frozen=True):
     files: dict[str, Entry]
     warnings: list[str] = []
     revisions: list[str] = []  # against the snapshot that this one replaced
+    unasked: list[str] = []  # files that no run has wanted yet; any other that is absent waits for a refresh
+
+    @property
+    def source_files(self) -> dict[str, Entry]:
+        """All but the user's own."""
+        return {name: entry for name, entry in self.files.items() if not name.startswith("own/")}
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ import pytest
 
 from bondpremia_pipeline.data import catalogue, download
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.engine.plan import STAGES
+from bondpremia_pipeline.engine.plan import STAGES, wanted_files
 from bondpremia_pipeline.engine.workspace import locked, staged
 from bondpremia_pipeline.settings.schema import Settings
 
@@ -109,13 +109,13 @@ def run(root, server, caplog):
         "bauer_swanson_url": f"{server.address}/monetary-policy-surprises-data",
     }
 
-    def run(*stages, others=None, **data):
+    def run(*stages, others=None, wanted=None, **data):
         data = {key: str(value) if hasattr(value, "is_dir") else value for key, value in data.items()}
         settings = Settings.model_validate({"data": addresses | data} | (others or {}))
         caplog.clear()
         for stage in (STAGES[name] for name in stages):
             with locked(root), staged(root, stage.outputs) as staging:
-                import_module(stage.module).run(Job(settings, root, staging))
+                import_module(stage.module).run(Job(settings, root, staging, wanted=wanted or wanted_files(settings)))
         return caplog.text
 
     return run

@@ -34,36 +34,36 @@ stages:
     params: [model, pricing, tax_observable, priors, fixed, measurement_error]
     deps: [data/plan/model.json, &observables_csv data/processed/observables.csv, &inference estimation/bondpremia/inference,
       &kernels estimation/bondpremia/kernels, *fiscal, *perturbation, &estimation pipeline/bondpremia_pipeline/analyses/estimation,
-      *engine, *models, *reader, *settings, *store]
+      *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/processed/model.json: {persist: true}
   mode:
     cmd: bondpremia stage mode
     params: [mode, seed, profile]
     deps: [data/plan/mode.json, &model_json data/processed/model.json, *observables_csv, *inference, *kernels, *fiscal,
-      *perturbation, *estimation, *engine, *models, *reader, *settings, *store]
+      *perturbation, *estimation, *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/posterior/mode.json: {persist: true}
   metropolis:
     cmd: bondpremia stage metropolis
     params: [metropolis, seed, profile]
     deps: [data/plan/metropolis.json, *model_json, *observables_csv, &mode_json data/posterior/mode.json, *inference,
-      *kernels, *fiscal, *perturbation, *estimation, *engine, *models, *reader, *settings, *store]
+      *kernels, *fiscal, *perturbation, *estimation, *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/posterior/metropolis.nc: {persist: true}
   nuts:
     cmd: bondpremia stage nuts
     params: [nuts, seed, profile]
     deps: [data/plan/nuts.json, *model_json, *observables_csv, *mode_json, *inference, *kernels, *fiscal, *perturbation,
-      *estimation, *engine, *models, *reader, *settings, *store]
+      *estimation, *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/posterior/nuts.nc: {persist: true}
   premium:
     cmd: bondpremia stage premium
     params: [premium, profile]
     deps: [data/plan/premium.json, *model_json, *observables_csv, *mode_json, &nuts_nc data/posterior/nuts.nc, *inference,
-      *kernels, *fiscal, *perturbation, &premium pipeline/bondpremia_pipeline/analyses/premium, *engine, *models, *reader,
-      *settings, *store]
+      *kernels, *fiscal, *perturbation, &premium pipeline/bondpremia_pipeline/analyses/premium, *data, *engine, *models,
+      *reader, *settings, *store]
     outs:
     - data/results/premium: {persist: true}
   responses:
@@ -71,65 +71,65 @@ stages:
     params: [results, seed, profile]
     deps: [data/plan/responses.json, *model_json, *observables_csv, *mode_json, *nuts_nc, &observables_json data/processed/observables.json,
       &moment_series_csv data/processed/moment_series.csv, *inference, *kernels, *fiscal, *perturbation, &fiscal_paper pipeline/bondpremia_pipeline/analyses/fiscal_paper,
-      *engine, *models, *reader, *settings, *store]
+      *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/results/responses: {persist: true}
   scenarios:
     cmd: bondpremia stage scenarios
     params: [results, profile]
     deps: [data/plan/scenarios.json, *model_json, *observables_csv, *mode_json, *nuts_nc, *inference, *kernels, *fiscal,
-      *perturbation, *fiscal_paper, *engine, *models, *reader, *settings, *store]
+      *perturbation, *fiscal_paper, *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/results/scenarios: {persist: true}
   history:
     cmd: bondpremia stage history
     params: [results, seed, profile]
     deps: [data/plan/history.json, *model_json, *observables_csv, *mode_json, *nuts_nc, &yields data/processed/yields,
-      *inference, *kernels, *fiscal, *perturbation, *fiscal_paper, *engine, *models, *reader, *settings, *store]
+      *inference, *kernels, *fiscal, *perturbation, *fiscal_paper, *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/results/history: {persist: true}
   premium_gap:
     cmd: bondpremia stage premium_gap
     params: [mode, seed, profile]
     deps: [data/plan/premium_gap.json, *model_json, *observables_csv, *mode_json, &variants data/processed/variants, *inference,
-      *kernels, *fiscal, *perturbation, *fiscal_paper, *engine, *models, *reader, *settings, *store]
+      *kernels, *fiscal, *perturbation, *fiscal_paper, *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/results/premium_gap: {persist: true}
   regressions:
     cmd: bondpremia stage regressions
     params: [regressions, profile]
     deps: [data/plan/regressions.json, *yields, *perturbation, &regressions estimation/bondpremia/regressions, &analyses_regressions pipeline/bondpremia_pipeline/analyses/regressions,
-      *engine, *models, *reader, *settings, *store]
+      *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/results/regressions: {persist: true}
   model_regressions:
     cmd: bondpremia stage model_regressions
     params: [regressions, seed, profile]
     deps: [data/plan/model_regressions.json, *model_json, *observables_csv, *mode_json, *nuts_nc, &results_regressions data/results/regressions,
-      *inference, *kernels, *fiscal, *perturbation, *regressions, *analyses_regressions, *engine, *models, *reader, *settings,
-      *store]
+      *inference, *kernels, *fiscal, *perturbation, *regressions, *analyses_regressions, *data, *engine, *models, *reader,
+      *settings, *store]
     outs:
     - data/results/model_regressions: {persist: true}
   evidence:
     cmd: bondpremia stage evidence
     params: [diagnostics, mode, seed, profile]
     deps: [data/plan/evidence.json, *model_json, *observables_csv, *mode_json, *nuts_nc, *inference, *kernels, *fiscal,
-      *perturbation, &diagnostics pipeline/bondpremia_pipeline/analyses/diagnostics, *engine, *models, *reader, *settings,
-      *store]
+      *perturbation, &diagnostics pipeline/bondpremia_pipeline/analyses/diagnostics, *data, *engine, *models, *reader,
+      *settings, *store]
     outs:
     - data/results/evidence: {persist: true}
   checks:
     cmd: bondpremia stage checks
     params: [diagnostics, seed, profile]
     deps: [data/plan/checks.json, *model_json, *observables_csv, *mode_json, *nuts_nc, *moment_series_csv, *inference,
-      *kernels, *fiscal, *perturbation, *diagnostics, *engine, *models, *reader, *settings, *store]
+      *kernels, *fiscal, *perturbation, *diagnostics, *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/results/checks: {persist: true}
   recovery:
     cmd: bondpremia stage recovery
     params: [diagnostics, seed, profile]
     deps: [data/plan/recovery.json, *model_json, *observables_csv, *mode_json, *inference, *kernels, *fiscal, *perturbation,
-      *diagnostics, *engine, *models, *reader, *settings, *store]
+      *diagnostics, *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/results/recovery: {persist: true}
   habitat:
@@ -137,21 +137,21 @@ stages:
     params: [habitat, regressions, seed, profile]
     deps: [data/plan/habitat.json, *yields, *results_regressions, *kernels, &habitat estimation/bondpremia/models/habitat,
       *perturbation, *regressions, &analyses_habitat pipeline/bondpremia_pipeline/analyses/habitat, *analyses_regressions,
-      *engine, *models, *reader, *settings, *store]
+      *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/results/habitat: {persist: true}
   crunch:
     cmd: bondpremia stage crunch
     params: [crunch, profile]
     deps: [data/plan/crunch.json, *kernels, &crunch estimation/bondpremia/models/crunch, *perturbation, &analyses_crunch pipeline/bondpremia_pipeline/analyses/crunch,
-      *engine, *models, *settings, *store]
+      *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/results/crunch: {persist: true}
   ladder:
     cmd: bondpremia stage ladder
     params: [ladder]
     deps: [data/plan/ladder.json, *kernels, &ladder_py estimation/bondpremia/models/ladder.py, *perturbation, &ladder pipeline/bondpremia_pipeline/analyses/ladder,
-      *engine, *models, *settings, *store]
+      *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/results/ladder: {persist: true}
   report:

@@ -7,29 +7,98 @@ from typing import Any, Literal, get_args
 
 from bondpremia.errors import InputError, unknown_name
 
-Family = Literal["beta", "gamma", "normal", "inverse_gamma", "uniform"]
+Family = Literal["beta", "gamma", "normal", "inverse_gamma", "uniform", "inverse_gamma2", "weibull"]
+type Range = tuple[float, float]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Prior:
-    """A prior by its mean and standard deviation. `inverse_gamma` is Dynare's type 1, for a standard deviation."""
+    """A prior by its mean and standard deviation.
+
+    family: `inverse_gamma` is Dynare's type 1, for a standard deviation, and `inverse_gamma2` its type 2, for a
+        variance. Both may have an `sd` of infinity.
+    support: (a, b) stretches a beta from (0, 1) to there; (a, inf) moves a gamma, inverse gamma or Weibull from 0 to a.
+        `mean` and `sd` are those of the result.
+    bounds: (lower, upper), beyond which the density is zero. Within them it stays as it is, as in Dynare.
+    """
 
     family: Family
     mean: float
     sd: float
+    support: Range | None = None
+    bounds: Range | None = None
 
     def __post_init__(self) -> None:
         if self.family not in get_args(Family):
             raise unknown_name("prior family", self.family, get_args(Family))
-        problem = None
-        if not (math.isfinite(self.mean) and 0 < self.sd < math.inf):
-            problem = "a finite mean and a positive, finite sd"
-        elif self.family in ("gamma", "inverse_gamma") and self.mean <= 0:
-            problem = "a positive mean"
-        elif self.family == "beta" and self.sd**2 >= self.mean * (1 - self.mean):
-            problem = "a mean between 0 and 1 and an sd below sqrt(mean (1 - mean))"
-        if problem:
-            raise InputError(f"A {self.family} prior needs {problem}; this one has mean {self.mean} and sd {self.sd}.")
+        for name in ("support", "bounds"):
+            object.__setattr__(self, name, _range(name, getattr(self, name)))
+        if problem := self._problem():
+            more = "".join(f", {name} {given}" for name, given in self._ranges().items())
+            raise InputError(
+                f"A {self.family} prior needs {problem}; this one has mean {self.mean} and sd {self.sd}{more}."
+            )
+
+    def __repr__(self) -> str:
+        """Part of the keys of checkpoints."""
+        more = "".join(f", {name}={given}" for name, given in self._ranges().items())
+        return f"Prior(family={self.family!r}, mean={self.mean!r}, sd={self.sd!r}{more})"
+
+    @property
+    def ends(self) -> Range:
+        """Where the distribution lies, before any bounds cut it."""
+        if self.family == "uniform":
+            return self.mean - math.sqrt(3) * self.sd, self.mean + math.sqrt(3) * self.sd
+        usual = {"beta": (0.0, 1.0), "normal": (-math.inf, math.inf)}
+        return self.support or usual.get(self.family, (0.0, math.inf))
+
+    @property
+    def limits(self) -> Range:
+        """Where the density is positive."""
+        (start, end), (lower, upper) = self.ends, self.bounds or self.ends
+        return max(start, lower), min(end, upper)
+
+    @property
+    def spread(self) -> float:
+        """A typical distance, for steps and scales: the sd, unless that is infinite or wider than the bounds."""
+        size = self.sd if self.sd < math.inf else self.mean - self.ends[0]
+        return min(size, (self.limits[1] - self.limits[0]) / 2)
+
+    @property
+    def centre(self) -> float:
+        """A typical point: the mean, unless the bounds shut it out."""
+        lower, upper = self.limits
+        return self.mean if lower < self.mean < upper else min(max(self.mean, lower + self.spread), upper - self.spread)
+
+    def _ranges(self) -> dict[str, Range]:
+        return {name: given for name in ("support", "bounds") if (given := getattr(self, name))}
+
+    def _problem(self) -> str | None:
+        start, end = self.ends
+        if not (math.isfinite(self.mean) and self.sd > 0 and (self.sd < math.inf or "inverse" in self.family)):
+            return "a finite mean and a positive, finite sd"
+        if self.support and self.family in ("normal", "uniform"):
+            return "no support (bounds cut it off)"
+        if self.support and not (math.isfinite(start) and math.isfinite(end) == (self.family == "beta")):
+            return "a finite support" if self.family == "beta" else "a support from a finite number to inf"
+        if self.family == "beta" and self.sd**2 >= (self.mean - start) * (end - self.mean):
+            above = f"(mean - {start:g})" if start else "mean"
+            return f"a mean between {start:g} and {end:g} and an sd below sqrt({above} ({end:g} - mean))"
+        if self.mean <= start:
+            return f"a mean above {start:g}" if start else "a positive mean"
+        return None if self.limits[0] < self.limits[1] else "bounds that leave some of it"
+
+
+def _range(name: str, given: Any) -> Range | None:
+    if given is None:
+        return None
+    try:
+        lower, upper = map(float, given)
+    except (TypeError, ValueError):
+        lower = upper = math.nan
+    if not lower < upper:
+        raise InputError(f"A prior's {name} must be two numbers, the smaller first, not {given!r}.")
+    return lower, upper
 
 
 @dataclass(frozen=True)

@@ -51,9 +51,11 @@ def find_mode(likelihood: Likelihood, starts: int = 8, seed: int = 0, first: Map
     draws = prior.draw(np.random.default_rng(seed), _PRIOR_DRAWS)
     spread = _unbounded_spread(prior)
     given = likelihood.parameters({} if first is None else first)
-    start, tiny = np.array([given[name] for name in likelihood.names]), 1e-6 * prior.stretch(prior.mean) * spread
+    start, tiny = np.array([given[name] for name in likelihood.names]), 1e-6 * prior.stretch(prior.centre) * spread
+    # A bound is at infinity in the unbounded space, so a start on one moves inside.
+    start = np.where((start == prior.lower) | (start == prior.upper), start + (prior.centre - start) / 100, start)
     # The same start twice would cost a search, and count as two that agree.
-    candidates = [start, *([prior.mean] if (np.abs(prior.mean - start) > tiny).any() else []), *draws]
+    candidates = [start, *([prior.centre] if (np.abs(prior.centre - start) > tiny).any() else []), *draws]
 
     def posterior(x: np.ndarray) -> tuple[float, np.ndarray]:
         density = float(prior.log_density(x))
@@ -67,7 +69,10 @@ def find_mode(likelihood: Likelihood, starts: int = 8, seed: int = 0, first: Map
             if value == -np.inf:
                 return value, gradient
             stretch = prior.stretch(x)
-            return value + jacobian * np.log(stretch).sum(), gradient * stretch + jacobian * prior.stretch_slope(x)
+            if not jacobian:
+                return value, gradient * stretch
+            with np.errstate(divide="ignore"):  # on a bound
+                return value + np.log(stretch).sum(), gradient * stretch + prior.stretch_slope(x)
 
         return objective
 
@@ -77,22 +82,22 @@ def find_mode(likelihood: Likelihood, starts: int = 8, seed: int = 0, first: Map
             summits.append(_climb(in_unbounded_space(jacobian=False), prior.unbounded(x), spread))
     if not summits:
         try:
-            likelihood.explain(prior.mean)
+            likelihood.explain(prior.centre)
         except (SolutionError, InputError) as error:
             raise SolutionError(
                 f"No start has a likelihood, among {len(candidates)}. At the prior mean: {error}"
             ) from None
     best = max(summits, key=lambda summit: summit[0])[1]
     x = prior.bounded(best)
-    hessian = _hessian(posterior, x, 1e-5 * np.minimum(prior.sd, prior.stretch(x) * spread))
+    hessian = _hessian(posterior, x, 1e-5 * np.minimum(prior.spread, prior.stretch(x) * spread))
 
     # A mode on the edge of its range is at infinity in the unbounded space, so climb from a little way inside.
-    middle, sampled = prior.unbounded(prior.mean), in_unbounded_space(jacobian=True)
+    middle, sampled = prior.unbounded(prior.centre), in_unbounded_space(jacobian=True)
     inside = np.clip(best, middle - 4 * spread, middle + 4 * spread)
     centre = _climb(sampled, max(best, inside, key=lambda u: sampled(u)[0]), spread)[1]
     covariance = repaired_inverse(_hessian(sampled, centre, 1e-5 * spread), spread)
 
-    flat = flat_directions(hessian, prior.sd, likelihood.names)
+    flat = flat_directions(hessian, prior.spread, likelihood.names)
     if flat:
         warnings.warn(
             f"The Hessian at the mode is not positive definite: the posterior is flat, or at an edge, along "
@@ -124,8 +129,8 @@ def repaired_inverse(hessian: np.ndarray, scale: np.ndarray) -> np.ndarray:
 
 
 def _unbounded_spread(prior: JointPrior) -> np.ndarray:
-    linearised = prior.sd / prior.stretch(prior.mean)
-    return np.where(prior.interval | prior.positive, np.minimum(linearised, 2.0), linearised)
+    linearised = prior.spread / prior.stretch(prior.centre)
+    return np.where(prior.interval | (prior.side != 0), np.minimum(linearised, 2.0), linearised)
 
 
 def _climb(objective: Objective, start: np.ndarray, scale: np.ndarray) -> tuple[float, np.ndarray]:

@@ -24,6 +24,8 @@ _LOG_DENSITIES: dict[str, Callable[[Any, Any, Any], Any]] = {
     "normal": lambda x, a, b: pm.logp(pm.Normal.dist(a, b), x),
     "uniform": lambda x, a, b: pm.logp(pm.Uniform.dist(a, b), x),
     "inverse_gamma": lambda x, a, b: pm.logp(pm.InverseGamma.dist(alpha=a, beta=b), x**2) + pt.log(2 * x),
+    "inverse_gamma2": lambda x, a, b: pm.logp(pm.InverseGamma.dist(alpha=a, beta=b), x),
+    "weibull": lambda x, a, b: pm.logp(pm.Weibull.dist(a, b), x),
 }
 
 
@@ -34,13 +36,14 @@ def pymc_model(target: Target, gradient: bool) -> tuple[pm.Model, dict[str, Any]
     whitening = pt.specify_shape(shared["whitening"], (size, size + 1))
     with pm.Model(check_bounds=False) as model:
         u = whitening[:, 0] + (whitening[:, 1:] * pm.Flat(WHITENED, shape=size)).sum(axis=1)
-        off_interval = pt.switch(prior.positive, pt.exp(prior.positive * u), u)
+        off_interval = pt.switch(prior.side != 0, prior.offset + prior.side * pt.exp(prior.side * u), u)
         x = pt.switch(prior.interval, prior.offset + prior.width * pt.sigmoid(u), off_interval)
-        log_stretch = prior.interval * (np.log(prior.width) - pt.softplus(u) - pt.softplus(-u)) + prior.positive * u
-        pm.Potential("jacobian", log_stretch.sum())
+        log_stretch = prior.interval * (np.log(prior.width) - pt.softplus(u) - pt.softplus(-u)) + prior.side * u
+        pm.Potential("jacobian", log_stretch.sum() - np.log(prior.unit).sum())
+        y = (x - prior.origin) / prior.unit
         for family, log_density in _LOG_DENSITIES.items():
             if len(members := np.flatnonzero(prior.families == family)):
-                pm.Potential(f"{family}_prior", log_density(x[members], *prior.shapes[:, members]).sum())
+                pm.Potential(f"{family}_prior", log_density(y[members], *prior.shapes[:, members]).sum())
         pm.Potential(
             "likelihood", LikelihoodOp(gradient).make_node(x, shared["structure"], shared["numbers"]).outputs[0]
         )

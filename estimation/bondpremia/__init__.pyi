@@ -26,8 +26,12 @@ from .parameters import Parameter as Parameter
 from .parameters import Prior as Prior
 from .perturbation.language.model import Model as Model
 from .perturbation.language.symbols import Equation as Equation
+from .perturbation.language.symbols import erf as erf
 from .perturbation.language.symbols import exp as exp
 from .perturbation.language.symbols import log as log
+from .perturbation.language.symbols import normcdf as normcdf
+from .perturbation.language.symbols import normpdf as normpdf
+from .perturbation.language.symbols import sqrt as sqrt
 from .perturbation.language.symbols import steady as steady
 from .perturbation.results.by_shock import mean_by_shock as mean_by_shock
 from .perturbation.results.by_shock import path_by_shock as path_by_shock

@@ -10,6 +10,7 @@ from sympy.printing.str import StrPrinter
 
 from bondpremia.dynare.reserved import RESERVED
 from bondpremia.errors import InputError
+from bondpremia.perturbation.language.functions import OPERATIONS, WRITTEN_WITH, NormalCdf, SignedLog
 from bondpremia.perturbation.language.symbols import Expression, parse
 
 _LONGEST_NAME = 40  # Octave allows 63 characters, and Dynare joins names
@@ -79,7 +80,8 @@ class _Printer(StrPrinter):
             return "exp(1)"
         if expression.is_Float or expression.is_NumberSymbol:
             return number(expression)
-        arithmetic = expression.is_Atom or expression.is_Add or expression.is_Mul or expression.is_Pow
-        if not (arithmetic or expression.func in (sympy.exp, sympy.log)):
-            raise InputError(f"'{expression}' cannot be exported. Models are written with + - * / **, exp and log.")
+        if expression.func in (NormalCdf, SignedLog):
+            return f"{'normcdf' if expression.func is NormalCdf else 'log'}({self._print(expression.args[0])})"
+        if not (expression.is_Atom or isinstance(expression, OPERATIONS)):
+            raise InputError(f"'{expression}' cannot be exported. {WRITTEN_WITH}")
         return super()._print(expression, **options)

@@ -7,6 +7,7 @@ import numpy as np
 
 from bondpremia.errors import SolutionError
 from bondpremia.perturbation.first_order.linear_system import RESIDUAL_TOLERANCE, LinearSystem, settle
+from bondpremia.perturbation.language.correlations import require_possible
 from bondpremia.perturbation.language.interpreter import Columns, interpret, residuals
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.language.symbols import DATED
@@ -24,6 +25,7 @@ def starting_values(model: Model, system: LinearSystem, parameters: Mapping[str,
 
 def settled_values(model: Model, system: LinearSystem, parameters: Mapping[str, float]) -> np.ndarray:
     """Every slot of the tape at the steady state."""
+    require_possible(model.correlations, parameters)
     values = starting_values(model, system, parameters)
     if settle(system.program, values):
         return values
@@ -39,6 +41,7 @@ def settled_values(model: Model, system: LinearSystem, parameters: Mapping[str, 
 
 def steady_levels(model: Model, parameters: Mapping[str, float]) -> np.ndarray:
     """The steady state, checked against the equations. Compiles nothing."""
+    require_possible(model.correlations, parameters)
     if model.closed_form:
         return _verified(model, parameters, interpret(model, model.steady_state.values(), parameters)[0])
     return _verified(model, parameters, _search(model, parameters, _anchor(model)))

@@ -1,5 +1,6 @@
 """A model's expressions evaluated on Taylor polynomials."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from bondpremia.kernels.compilation import kernel
 from bondpremia.perturbation.higher_order.taylor import Taylor
 from bondpremia.perturbation.language.symbols import Expression, parse
-from bondpremia.perturbation.language.tape import ADD, EXP, INVERT, LOAD, LOG, MULTIPLY, Recorder, run
+from bondpremia.perturbation.language.tape import ADD, EXP, INVERT, LOAD, LOG, MULTIPLY, NORMAL, SIGN, Recorder, run
 
 
 class Formulas:
@@ -44,7 +45,7 @@ def _allocate(operations: np.ndarray, moving: list[int], outputs: list[int]) -> 
     registers[moving] = range(2, 2 + len(moving))
     count, free = 2 + len(moving), list[int]()
     for slot, (code, a, b) in enumerate(operations.tolist()):
-        if code != LOAD and (registers[a] or registers[b]):
+        if code not in (LOAD, SIGN) and (registers[a] or registers[b]):
             registers[slot], count = (free.pop(), count) if free else (count, count + 1)
             free += [int(registers[done]) for done in {a, b} if registers[done] and last_use[done] == slot]
     return registers
@@ -72,6 +73,9 @@ def _expand(
             d1, d2, d3 = result, result, result
         elif code == LOG:
             d1, d2, d3 = 1 / x, -1 / (x * x), 2 / (x * x * x)
+        elif code == NORMAL:
+            d1 = math.exp(-x * x / 2) / math.sqrt(2 * math.pi)
+            d2, d3 = -x * d1, (x * x - 1) * d1
         else:
             power = -1.0 if code == INVERT else y
             c1, c2, c3 = power, power * (power - 1), power * (power - 1) * (power - 2)

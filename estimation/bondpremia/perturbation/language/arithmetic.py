@@ -71,7 +71,7 @@ class Term:
     )
     # NumPy's exp, log and sqrt look for methods of these names.
     __index__ = exp = log = sqrt = _refused(
-        "is a symbol, not a number. Use bondpremia's exp and log, and ** 0.5, in place of math's or NumPy's."
+        "is a symbol, not a number. Use bondpremia's exp and log, sqrt or normcdf in place of math's or NumPy's."
     )
     __bool__ = __lt__ = __le__ = __gt__ = __ge__ = __abs__ = _refused(
         "is a symbol, so if, min, max and abs cannot be used on it. Perturbation needs smooth equations."

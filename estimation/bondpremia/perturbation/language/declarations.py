@@ -10,7 +10,17 @@ import sympy
 
 from bondpremia.errors import InputError, unknown_name
 from bondpremia.parameters import Parameter, Prior, resolve
-from bondpremia.perturbation.language.symbols import DATED, Equation, Expression, Parameters, Period, Shocks, parse
+from bondpremia.perturbation.language.functions import OPERATIONS, WRITTEN_WITH, with_signed_logs
+from bondpremia.perturbation.language.symbols import (
+    DATED,
+    Equation,
+    Expression,
+    Parameters,
+    Period,
+    Shocks,
+    parse,
+    steady,
+)
 
 _ARGUMENTS = {
     "equations": ("before", "now", "ahead", "shock", "p"),
@@ -19,7 +29,6 @@ _ARGUMENTS = {
     "reported": ("before", "now", "p"),
     "observables": ("before", "now", "p"),
 }
-_OPERATIONS = (sympy.Add, sympy.Mul, sympy.Pow, sympy.exp, sympy.log)
 
 
 class Caller:
@@ -76,6 +85,10 @@ def maturities(given: Sequence[int]) -> tuple[int, ...]:
 
 
 def expression(what: str, given: Expression) -> Expression:
+    return with_signed_logs([_usable(what, given)], steady)[0]
+
+
+def _usable(what: str, given: Expression) -> Expression:
     try:
         result = sympy.sympify(given, strict=True)
     except sympy.SympifyError:
@@ -90,8 +103,8 @@ def expression(what: str, given: Expression) -> Expression:
         waiting += part.args
         if part.is_Symbol and parse(part)[0] not in (*DATED, "steady", "shock", "p"):
             raise InputError(f"{what} uses '{part}', which is not declared. Declare it as a variable or a parameter.")
-        if part.args and not isinstance(part, _OPERATIONS):
-            raise InputError(f"{what} uses {part.func}. Models are written with + - * / **, exp and log.")
+        if part.args and not isinstance(part, OPERATIONS):
+            raise InputError(f"{what} uses {part.func}. {WRITTEN_WITH}")
         if not (part.args or part.is_Symbol or part.is_real):
             raise _unusable(what, given)
     return result
@@ -105,7 +118,9 @@ def named(part: str, given: Any) -> dict[str, Expression]:
 
 def equations(given: Any, variables: Sequence[str], shocks: Sequence[str]) -> tuple[Equation, ...]:
     result = tuple(
-        Equation(e.name, *(expression(f"A side of equation '{e.name}'", side) for side in (e.left, e.right)))
+        Equation(
+            e.name, *with_signed_logs([_usable(f"A side of equation '{e.name}'", s) for s in (e.left, e.right)], steady)
+        )
         for e in _listed(given)
     )
     atoms = [{parse(atom) for atom in e.left.free_symbols | e.right.free_symbols} for e in result]

@@ -7,10 +7,19 @@ from typing import Any
 import numpy as np
 import sympy
 
+from bondpremia.perturbation.language.functions import NormalCdf, SignedLog
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.language.symbols import Expression, parse
 
 type Columns = Mapping[tuple[str, str], int]  # where the slope by each (role, name) goes; all else stays at rest
+
+_FUNCTIONS: dict[Any, tuple[Any, Any]] = {  # the value, and the slope in the first argument
+    sympy.exp: (np.exp, np.exp),
+    sympy.log: (np.log, np.reciprocal),
+    SignedLog: (lambda x, reference: np.log(x * np.copysign(1, reference)), np.reciprocal),
+    sympy.erf: (math.erf, lambda x: 2 * np.exp(-x * x) / math.sqrt(math.pi)),
+    NormalCdf: (lambda x: math.erfc(-x / math.sqrt(2)) / 2, lambda x: np.exp(-x * x / 2) / math.sqrt(2 * math.pi)),
+}
 
 
 def interpret(
@@ -73,7 +82,7 @@ def _operate(node: Expression, operands: tuple[Any, ...]) -> Any:
         return math.prod(operands)
     if node.is_Pow:
         return operands[0] ** operands[1]
-    return np.exp(operands[0]) if node.func is sympy.exp else np.log(operands[0])
+    return np.float64(_FUNCTIONS[node.func][0](*operands))
 
 
 def _partial(node: Expression, operands: tuple[Any, ...], value: Any, position: int) -> Any:
@@ -84,4 +93,4 @@ def _partial(node: Expression, operands: tuple[Any, ...], value: Any, position: 
     if node.is_Pow:
         base, power = operands
         return value * np.log(base) if position else power * base ** (power - 1)
-    return value if node.func is sympy.exp else 1 / operands[0]
+    return 0.0 if position else _FUNCTIONS[node.func][1](operands[0])

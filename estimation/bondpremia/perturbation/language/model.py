@@ -10,6 +10,7 @@ import sympy
 
 from bondpremia.errors import InputError, unknown_name
 from bondpremia.parameters import Parameter, Prior, by_name, resolve
+from bondpremia.perturbation.language import correlations as correlated
 from bondpremia.perturbation.language import declarations as checked
 from bondpremia.perturbation.language.symbols import Equation, Expression, Parameters, Period, Shocks, parse, symbol
 
@@ -27,6 +28,7 @@ class Model:
     reported(before, now, p): what results are given for; by default the variables themselves.
     observables(before, now, p): what the data measure, as fractions (data in percent are divided by 100).
     measurement_error: by observable, the standard deviation in percent, or the name of a parameter that holds it.
+    correlations: by pair of shocks, their correlation, or the name of a parameter that holds it.
     maturities: n, in quarters, for which `yield_n` and `term_premium_n` are reported too.
     premium: the reported variable, in percent a year, that is the model's bond premium. If none is named, it is one
         called `premium` that does not move at first order, or else the ten-year term premium.
@@ -48,6 +50,7 @@ class Model:
         reported: Callable[[Period, Period, Parameters], Named] | None = None,
         observables: Callable[[Period, Period, Parameters], Named] | None = None,
         measurement_error: Mapping[str, float | str] | None = None,
+        correlations: correlated.Correlations | None = None,
         maturities: Sequence[int] = (),
         premium: str | None = None,
         policy_shock: str | None = None,
@@ -68,7 +71,10 @@ class Model:
             raise InputError("A model that reports maturities needs a discount factor. Give it `discount`.")
 
         call = checked.Caller(self.variables, self.shocks, self.parameters)
-        self.equations = checked.equations(call("equations", equations), self.variables, self.shocks)
+        self._as_written = checked.equations(call("equations", equations), self.variables, self.shocks)
+        self.correlations = correlated.declared(correlations or {}, self.shocks, self.parameters)
+        correlated.require_possible(self.correlations, self.defaults)
+        self.equations = correlated.in_independent_shocks(self._as_written, self.correlations, self.shocks)
         self.closed_form = steady_state is not None
         at_rest = call("steady_state", steady_state) if self.closed_form else steady_state_guess
         self.steady_state = checked.steady_state(at_rest, self.variables, self.closed_form)
@@ -140,7 +146,7 @@ class Model:
         all_shocks = self.shocks + (checked.names("shock", shocks) if shocks else ())
         all_parameters = tuple({q.name: q for q in self.parameters + checked.parameters(parameters)}.values())
         call = checked.Caller(all_variables, all_shocks, all_parameters)
-        merged = checked.merged(self.equations, call("equations", equations), may_add=bool(variables))
+        merged = checked.merged(self._as_written, call("equations", equations), may_add=bool(variables))
         changed = {} if steady_state is None else checked.named("steady_state", call("steady_state", steady_state))
         at_rest = self.steady_state | changed
         variant = Model(
@@ -154,6 +160,7 @@ class Model:
             discount=None if self.discount is None else lambda *_: self.discount,
             reported=lambda *_: {new: symbol("now", new) for new in variables} | self.reported,
             observables=observables or (lambda *_: self.observables),
+            correlations=self.correlations,
             maturities=self.maturities,
             premium=self.premium,
             policy_shock=self.policy_shock,

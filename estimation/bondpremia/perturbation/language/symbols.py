@@ -8,6 +8,7 @@ import sympy
 
 from bondpremia.errors import InputError, unknown_name
 from bondpremia.perturbation.language.arithmetic import Term
+from bondpremia.perturbation.language.functions import NormalCdf, normal_density
 
 type Expression = Any  # a Term or a number while a model is written; a SymPy expression in the finished model
 Role = Literal["before", "now", "ahead", "steady", "shock", "p"]
@@ -59,7 +60,7 @@ class Parameters(_Namespace):
 
 
 class Shocks(_Namespace):
-    """This period's innovations, independent and standard normal: `shock.technology`."""
+    """This period's innovations, standard normal, and independent but for `correlations`: `shock.technology`."""
 
     def __init__(self, names: Sequence[str], elsewhere: Mapping[str, str] | None = None) -> None:
         super().__init__("shock", "shock", names, elsewhere)
@@ -80,6 +81,28 @@ def exp(x: Expression) -> Expression:
 
 def log(x: Expression) -> Expression:
     return _like(x, sympy.log(sympy.sympify(x, strict=True)))
+
+
+def sqrt(x: Expression) -> Expression:
+    """The square root of `x`, an expression or a number."""
+    return _like(x, sympy.sqrt(sympy.sympify(x, strict=True)))
+
+
+def erf(x: Expression) -> Expression:
+    """The error function of `x`, an expression or a number."""
+    return _like(x, sympy.erf(sympy.sympify(x, strict=True)))
+
+
+def normcdf(x: Expression, mean: Expression = 0, sd: Expression = 1) -> Expression:
+    """The probability that a normal variable with this `mean` and `sd` lies below `x`."""
+    point, centre, spread = (sympy.sympify(given, strict=True) for given in (x, mean, sd))
+    return _like(x, NormalCdf((point - centre) / spread))
+
+
+def normpdf(x: Expression, mean: Expression = 0, sd: Expression = 1) -> Expression:
+    """The density at `x` of a normal variable with this `mean` and `sd`."""
+    point, centre, spread = (sympy.sympify(given, strict=True) for given in (x, mean, sd))
+    return _like(x, normal_density((point - centre) / spread) / spread)
 
 
 def steady(x: Expression) -> Expression:

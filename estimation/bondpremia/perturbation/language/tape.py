@@ -1,4 +1,4 @@
-"""Expressions as a straight-line program of six operations, and the kernels that run it forward and in reverse.
+"""Expressions as a straight-line program of a few operations, and the kernels that run it forward and in reverse.
 
 Because a model becomes data and not source code, the kernels are compiled once for all models.
 """
@@ -12,9 +12,11 @@ import sympy
 
 from bondpremia.errors import InputError
 from bondpremia.kernels.compilation import kernel
+from bondpremia.perturbation.language.functions import WRITTEN_WITH, NormalCdf, SignedLog, normal_density
 from bondpremia.perturbation.language.symbols import DATED, Expression, parse
 
-LOAD, ADD, MULTIPLY, POWER, EXP, LOG, INVERT = range(7)
+LOAD, ADD, MULTIPLY, POWER, EXP, LOG, INVERT, NORMAL, SIGN = range(9)
+_UNARY = {sympy.exp: EXP, sympy.log: LOG, NormalCdf: NORMAL}
 
 
 class Recorder:
@@ -93,9 +95,14 @@ class Recorder:
         if expression.is_Pow:
             exponent = self.multiply(slots[1], self._apply(LOG, slots[0], slots[0]))
             return self._apply(EXP, exponent, exponent)
-        if expression.func in (sympy.exp, sympy.log):
-            return self._apply(EXP if expression.func is sympy.exp else LOG, slots[0], slots[0])
-        raise InputError(f"'{expression}' cannot be used here. Models are written with + - * / **, exp and log.")
+        if expression.func in _UNARY:
+            return self._apply(_UNARY[expression.func], slots[0], slots[0])
+        if expression.func is SignedLog:
+            size = self.multiply(slots[0], self._apply(SIGN, slots[1], slots[1]))
+            return self._apply(LOG, size, size)
+        if expression.func is sympy.erf:
+            return self.record(2 * NormalCdf(math.sqrt(2) * expression.args[0]) - 1)
+        raise InputError(f"'{expression}' cannot be used here. {WRITTEN_WITH}")
 
     @staticmethod
     def _is_constant(expression: Expression) -> bool:
@@ -112,6 +119,12 @@ class Recorder:
             return self.multiply(slots[1], self._power(slots[0], self.record(expression.exp - 1)))
         if expression.is_Pow:
             return self.multiply(result, self._apply(LOG, slots[0], slots[0]))
+        if expression.func is NormalCdf:
+            return self.record(normal_density(expression.args[0]))
+        if expression.func is sympy.erf:
+            return self.record(expression.fdiff())
+        if position:  # the reference of a signed log
+            return self.zero
         return result if expression.func is sympy.exp else self._apply(INVERT, slots[0], slots[0])
 
     def _apply(self, code: int, a: int, b: int) -> int:
@@ -144,6 +157,10 @@ def run(operations: np.ndarray, values: np.ndarray) -> None:
             values[slot] = math.exp(a)
         elif code == LOG:
             values[slot] = math.log(a)
+        elif code == NORMAL:
+            values[slot] = math.erfc(-a / math.sqrt(2)) / 2
+        elif code == SIGN:
+            values[slot] = math.copysign(1, a)
 
 
 @kernel
@@ -169,5 +186,7 @@ def pull_back(operations: np.ndarray, values: np.ndarray, adjoints: np.ndarray) 
                 adjoints[b] += weight * values[slot] * math.log(values[a])
         elif code == EXP:
             adjoints[a] += weight * values[slot]
-        else:
+        elif code == LOG:
             adjoints[a] += weight / values[a]
+        elif code == NORMAL:
+            adjoints[a] += weight * math.exp(-values[a] * values[a] / 2) / math.sqrt(2 * math.pi)

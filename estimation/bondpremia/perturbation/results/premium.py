@@ -60,7 +60,7 @@ def _first_orders(model: Model, name: str) -> Iterator[StateSpace]:
         if trial > max(1, len(failures)):
             return
         reach = 2 * (trial > 1)
-        moved = {key: q.mean + reach * generator.uniform(-q.sd, q.sd) for key, q in model.priors.items()}
+        moved = {key: q.centre + reach * generator.uniform(-q.spread, q.spread) for key, q in model.priors.items()}
         try:
             yield qz_state_space(model, model.defaults | (moved if trial else {}), {name: model.reported[name]})
         except SolutionError as error:

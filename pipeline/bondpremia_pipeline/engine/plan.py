@@ -16,7 +16,7 @@ REPORT = Stage(
     "bondpremia_pipeline.report.stage",
     tuple(key for key in Settings.model_fields if key != "compute"),
     tuple(output for stage in _BEFORE_REPORT for output in stage.outputs),
-    (paths.PAGE, paths.FIGURES, paths.TABLES, paths.METRICS),
+    (paths.PAGE, paths.FIGURES, paths.TABLES, paths.METRICS, paths.HEADLINE, *paths.PLOT_AXES),
     loads=tuple(module for analysis in analyses().values() for module in analysis.chapters.values()),
     can_use=no_files,
 )

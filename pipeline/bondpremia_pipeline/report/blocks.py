@@ -1,6 +1,10 @@
-"""What a chapter is made of. All text is plain text: it is escaped wherever it is written."""
+"""What a chapter is made of, and what it offers to the rest of the report.
 
-from dataclasses import dataclass, field
+All text is plain text: it is escaped wherever it is written.
+"""
+
+from dataclasses import KW_ONLY, dataclass, field
+from enum import Enum
 from typing import Any
 
 import matplotlib.figure
@@ -33,6 +37,7 @@ class Table:
     frame: pd.DataFrame
     note: str = ""
     number_format: str | dict[str, str] = ".2f"  # a format specification for all columns, or one by column
+    folded: bool = False  # on the screen, until the reader opens it
 
 
 @dataclass(frozen=True)
@@ -48,12 +53,69 @@ class Figure:
 Block = Heading | Text | Caution | Table | Figure
 
 
+class Part(Enum):
+    """The report's parts, in order."""
+
+    RESULTS = "Results"
+    FIT = "Data against model"
+    DIAGNOSTICS = "Diagnostics"
+    COMPANIONS = "Companion models"
+    PROVENANCE = "Provenance"
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A number for the first screen, and for headline.json under `key`. `interval` is a 90% interval."""
+
+    key: str
+    label: str
+    value: float
+    unit: str
+    interval: tuple[float, float] | None = None
+    number_format: str = ".0f"
+
+
+@dataclass(frozen=True)
+class Check:
+    """A reason to trust the run, or not to. `outcome` is a clause of a few words, such as "NUTS has not converged",
+    which the verdict quotes. `detail` gives the figures, and the cure."""
+
+    passed: bool
+    outcome: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A row of the scorecard. `holds` follows from the results by `rule`, and is None if this run cannot tell."""
+
+    paper: str
+    what: str
+    theirs: str
+    ours: str
+    holds: bool | None
+    rule: str = ""
+
+
 @dataclass(frozen=True)
 class Chapter:
-    """`findings` are plain sentences for the top of the report; `metrics` join `metrics.json`."""
+    """The page opens the chapter with its `findings`, and then its failed `checks`, so `blocks` repeat neither.
+
+    Chapters stand in the order of `part`, then `rank`. The first screen takes the first three `headlines` and the
+    first `best_figure` in that order. `metrics` join metrics.json. `densities` and `paths` are for `dvc plots`, under
+    names that end in their unit.
+    """
 
     title: str
     blocks: list[Block]
     findings: list[str] = field(default_factory=list)
     metrics: dict[str, Any] = field(default_factory=dict)
-    alerts: list[str] = field(default_factory=list)  # shown above the findings
+    _: KW_ONLY
+    part: Part = Part.RESULTS
+    rank: int = 50
+    headlines: list[Headline] = field(default_factory=list)
+    best_figure: str | None = None  # the name of one of its figures
+    checks: list[Check] = field(default_factory=list)
+    claims: list[Claim] = field(default_factory=list)
+    densities: dict[str, pd.Series] = field(default_factory=dict)  # draws
+    paths: dict[str, pd.Series] = field(default_factory=dict)  # by quarter

@@ -3,13 +3,15 @@
 import base64
 import io
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import jinja2
 
 from bondpremia_pipeline.report.blocks import Chapter, Figure, Table
+from bondpremia_pipeline.report.for_dvc import plot_files
 from bondpremia_pipeline.report.tables import as_csv, as_latex, as_text
+from bondpremia_pipeline.report.wording import sentence
 
 DOTS_PER_INCH = 150
 TEMPLATES = jinja2.Environment(
@@ -19,25 +21,25 @@ TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+TEMPLATES.filters["sentence"] = sentence
 
 
 @dataclass(frozen=True)
 class Rendered:
     """A finished chapter, in plain types that can come back from a worker."""
 
-    title: str
-    findings: list[str]
-    alerts: list[str]
-    metrics: dict[str, Any]
+    offers: Chapter  # without its blocks and series
     blocks: list[dict[str, Any]] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)  # by path below reports/
 
 
 def render(chapter: Chapter) -> Rendered:
-    rendered = Rendered(chapter.title, chapter.findings, chapter.alerts, chapter.metrics)
+    names = [block.name for block in chapter.blocks if isinstance(block, Table | Figure)]
+    for name in (*names, *chapter.densities, *chapter.paths):
+        if not re.fullmatch(r"[a-z0-9_]+", name):
+            raise ValueError(f"A name becomes a file's, so it must be fixed by the chapter: {name!r}")
+    rendered = Rendered(replace(chapter, blocks=[], densities={}, paths={}), files=plot_files(chapter))
     for block in chapter.blocks:
-        if isinstance(block, Table | Figure) and not re.fullmatch(r"[a-z0-9_]+", block.name):
-            raise ValueError(f"A block's name becomes a file's, so it must be fixed by the chapter: {block.name!r}")
         if isinstance(block, Table):
             shown = _table(block, rendered.files)
         elif isinstance(block, Figure):
@@ -52,7 +54,7 @@ def _table(table: Table, files: dict[str, bytes]) -> dict[str, Any]:
     text = as_text(table)
     files[f"tables/{table.name}.csv"] = as_csv(table).encode()
     files[f"tables/{table.name}.tex"] = as_latex(table).encode()
-    return {"name": table.name, "title": table.title, "note": table.note, "text": text}
+    return {"name": table.name, "title": table.title, "note": table.note, "text": text, "folded": table.folded}
 
 
 def _figure(block: Figure, files: dict[str, bytes]) -> dict[str, Any]:

@@ -42,8 +42,3 @@ def paired_intervals(tables: dict[str, pd.DataFrame], unit: str) -> Any:
 
 def rescaled(table: pd.DataFrame, origin: pd.Series, unit: pd.Series) -> pd.DataFrame:
     return table[["q05", "mean", "q95"]].sub(origin, axis=0).div(unit.where(unit > 0), axis=0)
-
-
-def listed(words: Iterable[object]) -> str:
-    *others, last = map(str, words)
-    return f"{', '.join(others)} and {last}" if others else last

@@ -1,4 +1,4 @@
-"""Stage `report`: reports/index.html, each figure and table as a file, and metrics.json."""
+"""Stage `report`: reports/index.html, each figure and table as a file, the metrics, and the series for DVC."""
 
 from dataclasses import replace
 from importlib import import_module
@@ -7,7 +7,9 @@ from bondpremia.parallel import submit
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.engine.plan import chosen_analyses
 from bondpremia_pipeline.report import provenance
-from bondpremia_pipeline.report.page import page
+from bondpremia_pipeline.report.for_dvc import headline_metrics
+from bondpremia_pipeline.report.overviews import overviews
+from bondpremia_pipeline.report.page import in_order, page
 from bondpremia_pipeline.report.rendering import Rendered, render
 from bondpremia_pipeline.store import paths
 from bondpremia_pipeline.store.estimate import Estimate
@@ -16,30 +18,32 @@ from bondpremia_pipeline.store.files import write_json
 
 def run(job: Job) -> None:
     modules = {name: module for each in chosen_analyses(job.settings) for name, module in each.chapters.items()}
-    title, subtitle, origin = "Bond premia and the maturity of debt", "No model was estimated", ""
-    if "nuts" not in job.left_out:
-        (title, subtitle), origin = _titles(Estimate(job.root)), provenance.origin(job)
-        modules["provenance"] = provenance.__name__
+    modules["provenance"] = provenance.__name__
     # Chapters read the working folder, which a cluster's workers may not see.
     executor, alone = None if job.settings.compute.scheduler else job.executor, replace(job, executor=None)
     futures = {name: submit(executor, _rendered, module, alone) for name, module in modules.items()}
-    chapters = {name: chapter for name, future in futures.items() if (chapter := future.result())}
+    chapters = in_order({name: chapter for name, future in futures.items() if (chapter := future.result())})
+    offers = [chapter.offers for chapter in chapters.values()]
+    chapters |= {name: render(chapter) for name, chapter in overviews(offers).items()}
 
-    html = page(title, f"{subtitle}. Profile: {job.settings.profile}.", origin, chapters)
-    job.output(paths.PAGE).write_text(html, encoding="utf-8")
-    for folder in (paths.FIGURES, paths.TABLES):
+    job.output(paths.PAGE).write_text(page(*_titles(job), chapters), encoding="utf-8")
+    for folder in (paths.FIGURES, paths.TABLES, *paths.PLOT_AXES):
         job.output(folder).mkdir()  # even if empty, it replaces the last report's
     for chapter in chapters.values():
-        for name, content in chapter.files.items():
-            job.output(f"{paths.REPORTS}/{name}").write_bytes(content)
-    metrics = {key: value for chapter in chapters.values() for key, value in chapter.metrics.items()}
+        for path, content in chapter.files.items():
+            job.output(f"{paths.REPORTS}/{path}").write_bytes(content)
+    metrics = {key: value for chapter in chapters.values() for key, value in chapter.offers.metrics.items()}
     write_json(job.output(paths.METRICS), {"profile": job.settings.profile} | metrics)
+    write_json(job.output(paths.HEADLINE), headline_metrics(offers))
 
 
-def _titles(estimate: Estimate) -> tuple[str, str]:
-    declared = estimate.declaration
-    title = declared.title or f"Bond premia in the model \u201c{estimate.model.name}\u201d"
-    return title, declared.subtitle.format(**estimate.choices)
+def _titles(job: Job) -> tuple[str, str]:
+    title, about = "Bond premia and the maturity of debt", []
+    if "model" not in job.left_out:
+        estimate = Estimate(job.root)
+        title = estimate.declaration.title or f"The model \u201c{estimate.model.name}\u201d"
+        about = [f"{estimate.declaration.subtitle.format(**estimate.choices)}."]
+    return title, " ".join([*about, *provenance.sample(job), f"Profile: {job.settings.profile}."])
 
 
 def _rendered(module: str, job: Job) -> Rendered | None:

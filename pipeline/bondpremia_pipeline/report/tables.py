@@ -28,16 +28,16 @@ class TableText:
 
 def as_text(table: Table) -> TableText:
     frame, formats = table.frame, table.number_format
-    labels = [[_cell(label, "g") for label in frame.index.get_level_values(k)] for k in range(frame.index.nlevels)]
+    labels = [[cell(label, "g") for label in frame.index.get_level_values(k)] for k in range(frame.index.nlevels)]
     values = [
-        [_cell(value, formats if isinstance(formats, str) else formats.get(str(name), ".2f")) for value in column]
+        [cell(value, formats if isinstance(formats, str) else formats.get(str(name), ".2f")) for value in column]
         for name, column in frame.items()
     ]
     return TableText(
         header=[str(name or "") for name in frame.index.names] + [str(name) for name in frame.columns],
         rows=[list(row) for row in zip(*labels, *values, strict=True)],
         labels=len(labels),
-        prose=[any(len(cell) > _WORDY for cell in column) for column in labels + values],
+        prose=[any(len(text) > _WORDY for text in column) for column in labels + values],
     )
 
 
@@ -65,7 +65,7 @@ def as_latex(table: Table) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _cell(value: object, number_format: str) -> str:
+def cell(value: object, number_format: str) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if value is None or value is pd.NA or value != value:

@@ -17,6 +17,8 @@ METROPOLIS, NUTS = (POSTERIOR.format(sampler=sampler) for sampler in ("metropoli
 
 REPORTS = "reports"
 PAGE, FIGURES, TABLES, METRICS = (f"{REPORTS}/{name}" for name in ("index.html", "figures", "tables", "metrics.json"))
+HEADLINE, DENSITIES, TIME_PATHS = (f"{REPORTS}/{name}" for name in ("headline.json", "densities", "paths"))
+PLOT_AXES = {DENSITIES: ("value", "density"), TIME_PATHS: ("year", "value")}  # the columns of each folder's files
 
 PROBLEM = (MODEL, OBSERVABLES)  # what a stage needs for the likelihood
 ESTIMATE = (*PROBLEM, MODE, NUTS)

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from bondpremia_pipeline.report.blocks import Chapter, Table, Text
+from bondpremia_pipeline.report.blocks import Chapter, Check, Headline, Table, Text
 from bondpremia_pipeline.report.page import page
 from bondpremia_pipeline.report.rendering import render
 from bondpremia_pipeline.report.tables import as_csv, as_latex, as_text
@@ -52,8 +52,9 @@ def test_text_is_never_latex(text):
 @given(HOSTILE)
 def test_text_is_never_html(text):
     def tags(words):
-        chapter = render(Chapter(words, [Text(words), table_of(words)], [words], alerts=[words]))
-        return re.findall(r'<\w*|"', page(words, words, words, {"chapter": chapter}))
+        offers = {"checks": [Check(False, words, words)], "headlines": [Headline("key", words, 1.0, words)]}
+        chapter = render(Chapter(words, [Text(words), table_of(words)], [words], **offers))
+        return re.findall(r'<\w*|"', page(words, words, {"chapter": chapter}))
 
     assert tags(text) == tags("a")
 

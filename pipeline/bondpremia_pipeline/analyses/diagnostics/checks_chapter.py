@@ -9,9 +9,10 @@ from bondpremia.perturbation.solution import TRUSTED_SHIFT
 from bondpremia_pipeline.analyses.diagnostics.innovations_section import innovations_section
 from bondpremia_pipeline.analyses.diagnostics.predictive_section import predictive_section
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Heading, Table, Text
-from bondpremia_pipeline.report.row_plots import listed, log_x, name_rows
+from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Check, Figure, Heading, Table, Text
+from bondpremia_pipeline.report.row_plots import log_x, name_rows
 from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels
+from bondpremia_pipeline.report.wording import listed
 from bondpremia_pipeline.store.processed import load_observables_summary
 from bondpremia_pipeline.store.results import Results
 
@@ -31,7 +32,7 @@ def chapter(job: Job) -> Chapter:
         "Model checks",
         [block for section in sections for block in (Heading(section.title), *section.blocks)],
         [finding for section in sections for finding in section.findings],
-        alerts=[alert for section in sections for alert in section.alerts],
+        checks=[check for section in sections for check in section.checks],
     )
 
 
@@ -131,4 +132,4 @@ def _approximation(results: Results, summary: dict[str, Any]) -> Chapter:
         *([Caution(f"At the published mode: {published}")] if published else []),
         Table("approximation", f"The effect of risk at {summary['point']}", frame, note, formats),
     ]
-    return Chapter(title, blocks, alerts=alerts)
+    return Chapter(title, blocks, checks=[Check(False, "risk is too large", alert) for alert in alerts])

@@ -6,8 +6,8 @@ import pandas as pd
 
 from bondpremia.inference.checks.innovations import LAGS, OUTLIER
 from bondpremia_pipeline.report.blocks import Block, Chapter, Figure, Table, Text
-from bondpremia_pipeline.report.row_plots import listed
 from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels
+from bondpremia_pipeline.report.wording import listed
 from bondpremia_pipeline.store.results import Results
 
 _LEVEL = 0.01

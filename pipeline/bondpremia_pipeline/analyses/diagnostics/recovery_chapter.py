@@ -6,7 +6,8 @@ import pandas as pd
 
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
-from bondpremia_pipeline.report.row_plots import listed, paired_intervals, rescaled
+from bondpremia_pipeline.report.row_plots import paired_intervals, rescaled
+from bondpremia_pipeline.report.wording import listed
 
 TITLE = "Recovery of known parameters"
 _MISSED = 3.5  # posterior standard deviations; chance puts one parameter in two thousand beyond

@@ -6,7 +6,7 @@ import xarray as xr
 
 from bondpremia.inference.samplers.convergence import MAX_DIVERGENT_SHARE, MAX_RHAT, MIN_ESS, Convergence, divergent
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Heading, Table, Text
+from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Check, Figure, Heading, Table, Text
 from bondpremia_pipeline.report.style import GREY, PALETTE, VERMILION, panels
 from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.posterior import stored_convergence
@@ -46,7 +46,16 @@ def chapter(job: Job) -> Chapter:
         *_divergences(estimate),
     ]
     findings = ["The chains fall short of the test; see the warning above." if failures else verdict]
-    return Chapter("Convergence", blocks, findings, metrics, alerts=[verdict] if failures else [])
+    return Chapter(
+        "Convergence",
+        blocks,
+        findings,
+        metrics,
+        checks=[
+            Check(not d.problems, f"{SAMPLERS[s]} has {'not ' * bool(d.problems)}converged")
+            for s, d in diagnoses.items()
+        ],
+    )
 
 
 def _metrics(trace: xr.DataTree, diagnosis: Convergence) -> dict[str, float]:

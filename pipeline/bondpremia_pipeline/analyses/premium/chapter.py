@@ -8,7 +8,7 @@ from scipy.stats import gaussian_kde
 
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.models.declaration import Published
-from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
+from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Check, Figure, Table, Text
 from bondpremia_pipeline.report.style import BLACK, BLUE, VERMILION, panels, zero_line
 from bondpremia_pipeline.store.estimate import Estimate
 
@@ -54,7 +54,9 @@ def chapter(job: Job) -> Chapter:
         _curve_table(curve),
     ]
     metrics = {"premium_bp": premium, "premium_volatility_bp": volatility, "premium_draws": summary["draws"]}
-    return Chapter(TITLE, blocks, [finding], metrics, alerts=[untrusted] if is_serious else [])
+    return Chapter(
+        TITLE, blocks, [finding], metrics, checks=[Check(False, "risk is too large", untrusted)] if is_serious else []
+    )
 
 
 def _density(draws: pd.DataFrame, summary: dict[str, Any], paper: Published | None) -> Figure:

@@ -157,7 +157,7 @@ def test_an_own_model_keeps_the_general_checks(own):
         "outliers",
         "approximation",
     }
-    assert found.alerts == []
+    assert found.checks == []
 
 
 def test_calibrate_sampler(own, cli):

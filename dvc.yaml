@@ -169,5 +169,11 @@ stages:
     - reports/index.html: {persist: true}
     - reports/figures: {persist: true}
     - reports/tables: {persist: true}
-    metrics:
     - reports/metrics.json: {persist: true}
+    - reports/densities: {persist: true}
+    - reports/paths: {persist: true}
+    metrics:
+    - reports/headline.json: {persist: true}
+plots:
+- reports/densities: {x: value, y: density}
+- reports/paths: {x: year, y: value}

@@ -20,18 +20,38 @@ data:
   observables: null               # Your own observables, in place of the built ones.
   yield_curve: null               # Your own zero-coupon yields, in place of the Fed's.
   surprises: null                 # Your own policy surprises, which become the default series.
-  surprises_column: null          # The column of `data.surprises`, if it has several.
   nakamura_steinsson: null        # A file of the Nakamura-Steinsson surprises.
   nakamura_steinsson_update: null  # A file of their update.
   adrian_crump_moench: null       # A file of term premia with the column ACMTP10.
+  observables_sheet: null         # The sheet of `data.observables`, if several fit.
+  yield_curve_sheet: null         # The sheet of `data.yield_curve`.
+  yield_curve_column: null        # What the headings of its yields share, such as `ACMY`.
+  surprises_sheet: null           # The sheet of `data.surprises`.
+  surprises_column: null          # Its column, if it has several.
+  nakamura_steinsson_sheet: null  # The sheet of `data.nakamura_steinsson`.
+  nakamura_steinsson_column: null  # Its column, if it has several.
+  nakamura_steinsson_update_sheet: null  # The sheet of `data.nakamura_steinsson_update`.
+  nakamura_steinsson_update_column: null  # Its column, if it has several.
+  adrian_crump_moench_sheet: null  # The sheet of `data.adrian_crump_moench`.
+  adrian_crump_moench_column: null  # Its column, if it has several.
   per_capita: false               # Divide consumption by the population.
   ratios: detrend                 # `detrend` or `demean` the ratios of spending, tax and transfers to output.
-  missing_quarters: []            # Quarters to treat as missing, such as `[2020Q2, 2020Q3]`.
-  fred_url: https://fred.stlouisfed.org/graph/fredgraph.csv  # FRED's address, to which `?id=SERIES` is added.
+  missing_quarters: []            # Quarters to treat as missing, such as `[2009Q1-2015Q4, 2020Q2]`.
+  vintage: null                   # A day, such as 2017-07-01: take FRED's series as they stood then.
+  fred_url: https://fred.stlouisfed.org/graph/fredgraph.csv  # FRED's address, to which `id=SERIES` is added.
+  fred_api_url: https://api.stlouisfed.org/fred/series/observations  # FRED's API, used if FRED_API_KEY is set.
+  alfred_url: https://alfred.stlouisfed.org/graph/alfredgraph.csv  # ALFRED, for a vintage without a key.
+  bea_url: https://apps.bea.gov/national/Release/TXT/NipaDataQ.txt  # BEA's national accounts, if FRED fails.
+  # The Federal Reserve Board's monthly funds rate, if FRED fails.
+  funds_rate_url: https://www.federalreserve.gov/datadownload/Output.aspx?rel=H15&series=40afb80a445c5903ca2c4888e40f3f1f&lastobs=&from=&to=&filetype=csv&label=include&layout=seriescolumn
   # The address of the Gurkaynak-Sack-Wright curve.
   gsw_url: https://www.federalreserve.gov/data/yield-curve-tables/feds200628.csv
   # The address of the Bauer-Swanson surprises.
   bauer_swanson_url: https://www.frbsf.org/wp-content/uploads/monetary-policy-surprises-data.xlsx
+  # The address of the Nakamura-Steinsson surprises.
+  nakamura_steinsson_url: https://eminakamura.com/papers/PolicyNewsShocksWeb.xlsx
+  # The address of the Adrian-Crump-Moench term premia.
+  adrian_crump_moench_url: https://www.newyorkfed.org/medialibrary/media/research/data_indicators/ACMTermPremium.xls
   timeout_seconds: 30.0           # How long a server may stay silent.
   retries: 3                      # Further attempts at a download that may yet succeed.
 

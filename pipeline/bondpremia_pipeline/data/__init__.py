@@ -23,16 +23,21 @@ def files_behind(path: str, settings: "SharedSettings") -> tuple[str, ...]:
     return (*catalogue.CURVES, *catalogue.SURPRISES, *catalogue.TERM_PREMIA) if path == YIELDS else ()
 
 
+_YIELDS_FILES = [setting for setting in catalogue.OWN_SETTINGS if setting != "observables"]
+_YIELDS_CHOICES = tuple(f"data.{setting}_{part}" for setting in _YIELDS_FILES for part in ("sheet", "column"))
 STAGES = (
     Stage("fetch", f"{__name__}.fetch", ("data", "model", "sample"), files=(RAW,), looks_outside=always),
     Stage(
         "observables",
         f"{__name__}.observables",
-        ("data.per_capita", "data.ratios", "data.missing_quarters", "sample", "tax_observable", "model"),
+        (
+            *("data.per_capita", "data.ratios", "data.missing_quarters", "data.observables_sheet"),
+            *("sample", "tax_observable", "model"),
+        ),
         (RAW,),
         (OBSERVABLES, OBSERVABLES_SUMMARY, MOMENT_SERIES, VARIANTS),
         needs=lambda settings: catalogue.REQUIRED_FILES if builds_observables(settings) else (),
         can_use=lambda settings: catalogue.SERIES_FILES if builds_observables(settings) else (),
     ),
-    Stage("yields", f"{__name__}.yields", ("data.surprises_column",), (RAW,), (YIELDS,)),
+    Stage("yields", f"{__name__}.yields", _YIELDS_CHOICES, (RAW,), (YIELDS,)),
 )

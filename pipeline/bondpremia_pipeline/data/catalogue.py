@@ -83,13 +83,14 @@ def listed(names: Collection[str]) -> str:
     return ", ".join(ordered[:4]) + (f" and {len(ordered) - 4} more" if len(ordered) > 4 else "")
 
 
-def read_listed(name: str, path: Path) -> "pd.Series | pd.DataFrame":
-    """The file at `path`, read as the one that MIRROR_FILES calls `name`."""
+def read_listed(name: str, path: Path, **chosen: str) -> "pd.Series | pd.DataFrame":
+    """The file at `path`, read as the one that MIRROR_FILES calls `name`, with the `sheet` and `column` chosen."""
     # Stages are declared with this module's names, and `--help` must not wait for pandas.
     from bondpremia_pipeline.reader.tables import read_fred, read_surprises, read_yield_curve
 
     if name.startswith("gsw/"):
-        return read_yield_curve(path)
+        return read_yield_curve(path, **chosen)
     if name.startswith("shocks/"):
-        return read_surprises(path)
-    return read_fred(path, {KIM_WRIGHT: KIM_WRIGHT_SERIES, ADRIAN_CRUMP_MOENCH: "ACMTP10"}.get(name, Path(name).stem))
+        return read_surprises(path, **chosen)
+    series_id = {KIM_WRIGHT: KIM_WRIGHT_SERIES, ADRIAN_CRUMP_MOENCH: "ACMTP10"}.get(name, Path(name).stem)
+    return read_fred(path, series_id, **chosen)

@@ -9,7 +9,9 @@ import pandas as pd
 from bondpremia.errors import BondpremiaWarning, InputError
 from bondpremia_pipeline.data import catalogue, series
 from bondpremia_pipeline.data.embedded import embedded_levels
-from bondpremia_pipeline.data.quarterly import quarterly_series
+from bondpremia_pipeline.data.own import choices
+from bondpremia_pipeline.data.quarterly import filled_months, quarterly_series
+from bondpremia_pipeline.data.unusual import unusual_quarters
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.models.declaration import declaration
 from bondpremia_pipeline.reader.checks import is_constant
@@ -44,8 +46,11 @@ def run(job: Job) -> None:
     else:
         sampled, notes = _sampled_levels(job, snapshot, levels)
         observables = series.observables(sampled, options)
-        variants = _variants(sampled, options)
+        variants, lost = _variants(sampled, options)
+        observed = levels[observables.columns.intersection(declaration(settings.model).observables or US_OBSERVABLES)]
+        notes += lost + unusual_quarters(observed, sampled.index, settings.data.missing_quarters)
     sample = observables.index
+    notes += filled_months(snapshot, catalogue.SERIES, sample)
     if unused := [quarter for quarter in settings.data.missing_quarters if quarter not in sample]:
         notes.append(f"data.missing_quarters names quarters outside the sample: {', '.join(unused)}.")
     for note in notes:
@@ -64,6 +69,7 @@ def run(job: Job) -> None:
         "columns": list(observables),
         "missing_columns": [name for name in observables if observables[name].isna().all()],
         "options": asdict(options) | {"missing_quarters": settings.data.missing_quarters},
+        **snapshot.manifest.model_dump(include={"route", "vintage", "failure", "notice"}),
         "warnings": snapshot.manifest.warnings + notes,
     }
     write_json(job.output(paths.OBSERVABLES_SUMMARY), summary)
@@ -118,8 +124,11 @@ def _limiting(snapshot: Snapshot) -> str:
 
 def _own(job: Job, snapshot: Snapshot, name: str) -> tuple[pd.DataFrame, list[str]]:
     path, origin = snapshot.folder / name, snapshot.manifest.files[name].origin
-    with warnings.catch_warnings(record=True, action="always", category=BondpremiaWarning) as caught:
-        frame = read_observables(path, declaration(job.settings.model).observables)
+    with (
+        warnings.catch_warnings(record=True, action="always", category=BondpremiaWarning) as caught,
+        choices(job.settings.data, "observables") as chosen,
+    ):
+        frame = read_observables(path, declaration(job.settings.model).observables, **chosen)
     notes = [str(warning.message).replace(str(path), origin) for warning in caught or ()]
     sample = _sample(job, (str(frame.index[0]), str(frame.index[-1])), frame.index, origin)
     frame = _blanked(job, frame.loc[sample])
@@ -154,21 +163,27 @@ def _blanked(job: Job, frame: pd.DataFrame) -> pd.DataFrame:
     return kept.reindex(frame.index)
 
 
-def _variants(levels: pd.DataFrame, options: series.Options) -> dict[str, pd.DataFrame]:
-    """Each option that is off, turned on alone, if the data then cover the same cells."""
-    base = series.observables(levels, options)
-    names = [name for name, is_on in asdict(options).items() if not is_on]
-    built = {name: series.observables(levels, replace(options, **{name: True})) for name in names}
-    return {name: frame for name, frame in built.items() if frame.isna().equals(base.isna()) and not frame.equals(base)}
+def _variants(levels: pd.DataFrame, options: series.Options) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """Each option that is off, turned on alone, if the data then cover the same cells; and notes on the others."""
+    base, variants, notes = series.observables(levels, options), {}, []
+    for name in (name for name, is_on in asdict(options).items() if not is_on):
+        frame = series.observables(levels, replace(options, **{name: True}))
+        if lost := (frame.isna() != base.isna()).any(axis="columns").sum():
+            notes.append(f"The variant {name} is left out: its series lack {lost} of the sample's quarters.")
+        elif not frame.equals(base):
+            variants[name] = frame
+    return variants, notes
 
 
 def _origin(snapshot: Snapshot, own: str | None) -> str:
     manifest = snapshot.manifest
     if own:
         return f"The observables are your own, from {manifest.files[own].origin}."
+    as_of = f", as they stood on {manifest.vintage}" if manifest.vintage else ""
     return {
-        "live": f"The observables are built from US data downloaded from FRED on {manifest.time[:10]}.",
-        "mirror": f"The observables are built from US data in a local mirror of FRED ({manifest.location}).",
+        "live": f"The observables are built from US data downloaded from {manifest.publisher} "
+        f"on {manifest.time[:10]}{as_of}.",
+        "mirror": f"The observables are built from US data in a local mirror of FRED ({manifest.location}){as_of}.",
         "embedded": "The observables are built from the embedded stand-in data (statsmodels' US macrodata), "
         "which have no tax or transfers and are not the paper's series.",
     }[manifest.source]

@@ -2,6 +2,8 @@
 
 import hashlib
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -10,9 +12,11 @@ from bondpremia.errors import BondpremiaWarning, InputError
 from bondpremia_pipeline.data import catalogue
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.models.declaration import declaration
+from bondpremia_pipeline.reader.choices import chosen_by
 from bondpremia_pipeline.reader.grid import read_bytes
 from bondpremia_pipeline.reader.tables import read_observables, read_surprises, read_yield_curve
 from bondpremia_pipeline.reader.workbook import is_workbook
+from bondpremia_pipeline.settings.data import DataSettings
 from bondpremia_pipeline.store import paths
 from bondpremia_pipeline.store.paths import located
 from bondpremia_pipeline.store.snapshot import Collection, Entry, Snapshot
@@ -45,13 +49,26 @@ def own_files(job: Job, old: Snapshot | None) -> Collection:
     return collection
 
 
+@contextmanager
+def choices(settings: DataSettings, setting: str) -> Iterator[dict[str, str]]:
+    """The `sheet` and `column` chosen for the file in data.<setting>. A refusal within names their settings."""
+    keys = {
+        part: f"{setting}_{part}" for part in ("sheet", "column") if f"{setting}_{part}" in DataSettings.model_fields
+    }
+    with chosen_by(**{part: f"data.{key}" for part, key in keys.items()}):
+        yield {part: value for part, key in keys.items() if (value := getattr(settings, key)) is not None}
+
+
 def _read_own(job: Job, setting: str, path: Path) -> pd.Series | pd.DataFrame:
     """Read where it lies, so that an error names the user's file and not its copy. Later stages give the warnings."""
-    with warnings.catch_warnings(action="ignore", category=BondpremiaWarning):
+    with (
+        warnings.catch_warnings(action="ignore", category=BondpremiaWarning),
+        choices(job.settings.data, setting) as chosen,
+    ):
         if setting == "observables":
-            return read_observables(path, declaration(job.settings.model).observables)
+            return read_observables(path, declaration(job.settings.model).observables, **chosen)
         if setting == "yield_curve":
-            return read_yield_curve(path)
+            return read_yield_curve(path, **chosen)
         if setting == "adrian_crump_moench":
-            return catalogue.read_listed(catalogue.ADRIAN_CRUMP_MOENCH, path)
-        return read_surprises(path, job.settings.data.surprises_column if setting == "surprises" else None)
+            return catalogue.read_listed(catalogue.ADRIAN_CRUMP_MOENCH, path, **chosen)
+        return read_surprises(path, **chosen)

@@ -18,9 +18,19 @@ class Options:
     level_tax: bool = False
 
 
-def by_quarter(series: pd.Series, end_of_quarter: bool = False) -> pd.Series:
-    """Quarterly averages, or last values. A monthly series has no value in a quarter that lacks a month."""
+def skipped_months(series: pd.Series) -> pd.Series:
+    """The single months that a monthly series lacks, each as the mean of the months before and after it."""
     values = series.dropna()
+    months = values.index.to_period("M")
+    if not months.is_unique or values.groupby(months.asfreq("Q")).count().max() != 3:
+        return values.iloc[:0]
+    monthly = values.set_axis(months).reindex(pd.period_range(months[0], months[-1]))
+    return ((monthly.shift(1) + monthly.shift(-1)) / 2)[monthly.isna()].dropna().to_timestamp()
+
+
+def by_quarter(series: pd.Series, end_of_quarter: bool = False) -> pd.Series:
+    """Quarterly averages, or last values. A single missing month is filled in; with a longer gap there is no value."""
+    values = pd.concat([series.dropna(), skipped_months(series)]).sort_index().rename(series.name)
     quarters = values.groupby(values.index.to_period("Q").rename("quarter"))
     counts = quarters.count()
     result = quarters.last() if end_of_quarter else quarters.mean()

@@ -1,15 +1,17 @@
 """Stage `yields`: the yield curve, policy surprises and term premia that the snapshot has."""
 
 import logging
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from bondpremia_pipeline.data import catalogue
+from bondpremia_pipeline.data.own import choices
 from bondpremia_pipeline.data.series import by_quarter
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.reader.curves import read_yields_and_forwards
-from bondpremia_pipeline.reader.tables import read_instantaneous_forwards, read_surprises
+from bondpremia_pipeline.reader.tables import read_instantaneous_forwards
 from bondpremia_pipeline.store.files import write_frame, write_json
 from bondpremia_pipeline.store.paths import YIELDS
 from bondpremia_pipeline.store.snapshot import Snapshot, open_snapshot
@@ -50,7 +52,8 @@ def _curves(job: Job, snapshot: Snapshot) -> dict[str, Any]:
     found: dict[str, Any] = {"curve": None, "forwards": None}
     if name is None:
         return found
-    curve, forwards = read_yields_and_forwards(snapshot.folder / name)
+    with choices(job.settings.data, "yield_curve") as chosen:
+        curve, forwards = read_yields_and_forwards(snapshot.folder / name, **(chosen if own else {}))
     forwards_name = name
     if forwards is None and not own and (parameters := snapshot.path(catalogue.SVENSSON)):
         forwards, forwards_name = read_instantaneous_forwards(parameters), catalogue.SVENSSON
@@ -65,9 +68,10 @@ def _curves(job: Job, snapshot: Snapshot) -> dict[str, Any]:
 def _surprises(job: Job, snapshot: Snapshot) -> dict[str, Any]:
     found = {}
     for kind, (label, listed) in _SURPRISES.items():
-        name = snapshot.own("surprises" if kind == "own" else kind) or listed
+        setting = "surprises" if kind == "own" else kind
+        name = snapshot.own(setting) or listed
         if path := snapshot.path(name):
-            surprises = read_surprises(path, job.settings.data.surprises_column if kind == "own" else None)
+            surprises = _read(job, path, listed or catalogue.BAUER_SWANSON, setting if name != listed else None)
             write_frame(job.output(f"{YIELDS}/surprises_{kind}.csv"), surprises.to_frame("surprise"))
             found[kind] = _described(surprises, label, snapshot, name)
     return found
@@ -78,11 +82,19 @@ def _term_premia(job: Job, snapshot: Snapshot) -> dict[str, Any]:
     for kind, (label, listed) in _TERM_PREMIA.items():
         name = snapshot.own(kind) or listed
         if path := snapshot.path(name):
-            premia[kind] = by_quarter(catalogue.read_listed(listed, path)).dropna()
+            premia[kind] = by_quarter(_read(job, path, listed, kind if name != listed else None)).dropna()
             found[kind] = _described(premia[kind], label, snapshot, name)
     if premia:
         write_frame(job.output(f"{YIELDS}/term_premia.csv"), pd.DataFrame(premia).sort_index())
     return found
+
+
+def _read(job: Job, path: Path, like: str, setting: str | None) -> pd.Series:
+    """As the source's file `like` is read; with the user's choices, if it is the file that a `setting` names."""
+    if setting is None:
+        return catalogue.read_listed(like, path)
+    with choices(job.settings.data, setting) as chosen:
+        return catalogue.read_listed(like, path, **chosen)
 
 
 def _described(data: pd.Series | pd.DataFrame, label: str, snapshot: Snapshot, name: str) -> dict[str, Any]:

@@ -28,7 +28,7 @@ def load_observables(root: Path, names: Sequence[str] | None = None) -> pd.DataF
 
 
 def load_observables_summary(root: Path) -> dict[str, Any]:
-    """`source`, `own_observables`, `origin`, `sample`, `columns`, `missing_columns`, `options` and `warnings`."""
+    """Their `source`, `origin`, `sample`, `warnings` and more, as data/README.md lists them."""
     return read_json(root / OBSERVABLES_SUMMARY)
 
 

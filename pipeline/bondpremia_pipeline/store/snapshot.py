@@ -17,6 +17,8 @@ MANIFEST = "manifest.json"
 REFRESH = "`bondpremia run --refresh` (or set data.refresh to true)"
 
 Source = Literal["live", "mirror", "embedded"]
+Route = Literal["fred", "fred_api", "alfred", "bea"]
+_PUBLISHERS = {"alfred": "ALFRED", "bea": "the Bureau of Economic Analysis and the Federal Reserve Board"}
 
 
 class Entry(BaseModel, frozen=True):
@@ -35,6 +37,14 @@ class Manifest(BaseModel, frozen=True):
     warnings: list[str] = []
     revisions: list[str] = []  # against the snapshot that this one replaced
     unasked: list[str] = []  # files that no run has wanted yet; any other that is absent waits for a refresh
+    route: Route | None = None  # by which the NIPA series were downloaded
+    vintage: str | None = None  # the day whose figures FRED's series are, if not that of the download
+    failure: str | None = None  # host, cause and cure, if these data stand in for others that could not be downloaded
+    notice: str | None = None  # which the publisher's terms ask to have shown
+
+    @property
+    def publisher(self) -> str:
+        return _PUBLISHERS.get(self.route or "", "FRED")
 
     @property
     def source_files(self) -> dict[str, Entry]:

@@ -17,6 +17,7 @@ from bondpremia_pipeline.data import catalogue, download
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.engine.plan import STAGES, wanted_files
 from bondpremia_pipeline.engine.workspace import locked, staged
+from bondpremia_pipeline.settings.data import DataSettings
 from bondpremia_pipeline.settings.schema import Settings
 
 
@@ -103,11 +104,9 @@ def root(tmp_path):
 def run(root, server, caplog):
     """Run stages with keys of `data`, every address pointing at the loopback server. Returns what was logged."""
     caplog.set_level(logging.INFO, "bondpremia_pipeline")
-    addresses = {
-        "fred_url": f"{server.address}/fred",
-        "gsw_url": f"{server.address}/feds200628",
-        "bauer_swanson_url": f"{server.address}/monetary-policy-surprises-data",
-    }
+    paths = {"gsw_url": "feds200628", "bauer_swanson_url": "monetary-policy-surprises-data"}
+    keys = [key for key in DataSettings.model_fields if key.endswith("_url")]
+    addresses = {key: f"{server.address}/{paths.get(key, key.removesuffix('_url'))}" for key in keys}
 
     def run(*stages, others=None, wanted=None, **data):
         data = {key: str(value) if hasattr(value, "is_dir") else value for key, value in data.items()}

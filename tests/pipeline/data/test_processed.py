@@ -9,7 +9,9 @@ from statsmodels.tsa.filters.hp_filter import hpfilter
 
 from bondpremia.errors import InputError
 from bondpremia_pipeline.data.series import by_quarter
+from bondpremia_pipeline.data.unusual import unusual_quarters
 from bondpremia_pipeline.reader import tables
+from bondpremia_pipeline.settings.data import DataSettings
 from bondpremia_pipeline.store import processed
 
 
@@ -116,7 +118,46 @@ def test_own_curve_and_surprises_take_precedence(run, root, made_up):
     assert list(processed.load_yields_summary(root)["surprises"]) == ["own", "bauer_swanson"]
 
 
-def test_a_quarter_that_lacks_a_month_has_no_average():
-    monthly = pd.Series([1.0, 2, 6, 4, 5], pd.date_range("2000-01", periods=5, freq="MS"))
-    np.testing.assert_array_equal(by_quarter(monthly), [3, np.nan])
+def test_one_missing_month_is_filled_in_but_no_longer_gap_and_no_unfinished_quarter():
+    gap = np.nan
+    monthly = pd.Series([1.0, 2, 6, gap, 8, 12, 1, gap, gap, 4, 5], pd.date_range("2000-01", periods=11, freq="MS"))
+    for series in (monthly, monthly.dropna()):
+        np.testing.assert_array_equal(by_quarter(series), [3, 9, gap, gap])
     assert by_quarter(monthly, end_of_quarter=True).iloc[0] == 6
+
+
+def test_missing_months_cost_no_quarter_or_variant_in_silence(run, root, own_mirror):
+    months = pd.date_range("1968", "2009-12", freq="MS", name="date")
+    population = pd.Series(100 + np.arange(len(months)) ** 1.1, months, name="CNP16OV")
+    population.mask(months == "2005-10-01").to_csv(own_mirror / "fred/CNP16OV.csv")
+    assert "CNP16OV has no value for 2005-10" in run("fetch", "observables", mirror=own_mirror)
+    assert processed.load_variants(root)["per_capita"].notna().all(axis=None)
+    population.mask(months.year == 2005).to_csv(own_mirror / "fred/CNP16OV.csv")
+    assert "per_capita is left out" in run("fetch", "observables", mirror=own_mirror, refresh=True)
+
+
+def test_unusual_quarters_are_named_with_a_setting_that_masks_them():
+    quarters = pd.period_range("2005Q1", "2026Q1", freq="Q")
+    levels = pd.DataFrame({"short_rate": 3.0, "transfers": np.linspace(10, 14, len(quarters))}, quarters)
+    levels.loc["2009":"2015", "short_rate"] = 0.15
+    levels.loc["2026Q1", "transfers"] += 2.1
+    assert unusual_quarters(levels, quarters[:12], ()) == []
+    (warning,) = unusual_quarters(levels, quarters, ["2006Q1"])
+    assert all(cause in warning for cause in ("pandemic (2020Q1-2020Q4)", "(2009Q1-2015Q4)", "output (2026Q1)"))
+    masked = DataSettings(missing_quarters=warning.partition("[")[2].partition("]")[0]).missing_quarters
+    assert len(masked) == 1 + 28 + 4 + 1
+    assert unusual_quarters(levels, quarters, masked) == []
+
+
+def test_a_sheet_and_a_column_can_be_chosen(run, root):
+    with pd.ExcelWriter(root / "premia.xlsx") as book:
+        for year in (2023, 2024):
+            table = pd.DataFrame(
+                {"date": [f"{year}-01-31", f"{year}-06-30"], "ACMTP10": [1, 2], "mine": [3, year / 1000]}
+            )
+            table.to_excel(book, sheet_name=str(year), index=False)
+    with pytest.raises(InputError, match=r"data\.adrian_crump_moench_sheet"):
+        run("fetch", adrian_crump_moench="premia.xlsx")
+    chosen = {"adrian_crump_moench_sheet": 2024, "adrian_crump_moench_column": "mine"}
+    run("fetch", "yields", adrian_crump_moench="premia.xlsx", **chosen)
+    assert processed.load_term_premia(root).adrian_crump_moench.tolist() == [3, 2.024]

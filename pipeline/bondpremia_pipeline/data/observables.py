@@ -39,6 +39,7 @@ def run(job: Job) -> None:
     levels = _levels(snapshot)
     own = snapshot.own("observables")
     variants: dict[str, pd.DataFrame] = {}
+    alerts: list[str] = []  # the warnings that belong at the top of the report
     if own:
         observables, notes = _own(job, snapshot, own)
         if options.per_capita or options.demeaned_ratios:
@@ -48,7 +49,8 @@ def run(job: Job) -> None:
         observables = series.observables(sampled, options)
         variants, lost = _variants(sampled, options)
         observed = levels[observables.columns.intersection(declaration(settings.model).observables or US_OBSERVABLES)]
-        notes += lost + unusual_quarters(observed, sampled.index, settings.data.missing_quarters)
+        alerts = unusual_quarters(observed, sampled.index, settings.data.missing_quarters)
+        notes += lost + alerts
     sample = observables.index
     notes += filled_months(snapshot, catalogue.SERIES, sample)
     if unused := [quarter for quarter in settings.data.missing_quarters if quarter not in sample]:
@@ -70,6 +72,7 @@ def run(job: Job) -> None:
         "missing_columns": [name for name in observables if observables[name].isna().all()],
         "options": asdict(options) | {"missing_quarters": settings.data.missing_quarters},
         **snapshot.manifest.model_dump(include={"route", "vintage", "failure", "notice"}),
+        "alerts": alerts,
         "warnings": snapshot.manifest.warnings + notes,
     }
     write_json(job.output(paths.OBSERVABLES_SUMMARY), summary)

@@ -74,7 +74,7 @@ def test_a_point_without_a_solution_is_written_with_a_warning(cli, tmp_path):
         (["--pricing", "rotemberg"], "Unknown pricing"),
         (["--order", "4"], "1, 2 or 3"),
         (["--model", "absent.py"], "absent.py"),
-        (["--model", "ladder", "--pricing", "calvo"], "belongs to the fiscal model"),
+        (["--model", "ladder", "--pricing", "calvo"], "--pricing does not apply to this model"),
         (["--dir", "absent"], "holds no run"),
         (["-o", "my-model.mod"], "Dynare cannot run"),
         (["-o", "params.yaml"], "Dynare cannot run"),

@@ -65,7 +65,7 @@ def test_a_mistake_exits_2_with_one_message(cli, arguments, message):
 
 
 def test_help_imports_nothing_heavy():
-    script = "import sys, bondpremia_pipeline.cli.app; print({'numpy', 'pandas', 'pydantic'} & set(sys.modules))"
+    script = "import sys, bondpremia_pipeline.cli; print({'numpy', 'pandas', 'pydantic'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 

@@ -70,7 +70,7 @@ def test_the_fit_to_us_data(tmp_path, mirror):
     fetch.run(job)
     yields.run(job)
     built, named = run(job)
-    folder = tmp_path / habitat.FOLDER
+    folder = job.results("habitat").folder
     data = read_frame(folder / "fit_targets.csv", [0, 1])
     assert data.xs(10, level="maturity")["slope"].tolist() == pytest.approx([0.5656, 0.4211, -0.0648], abs=1e-3)
     calibrated = read_frame(folder / "slopes.csv", [0, 1]).loc["rigid"].stack().swaplevel().reindex(data.index)

@@ -5,8 +5,9 @@ import pandas as pd
 
 from bondpremia.errors import InputError
 from bondpremia_pipeline.reader.layout import Table
+from bondpremia_pipeline.reader.outliers import codes
 
-_MISSING_CODES = (-999, -999.9, -999.99, -9999, -99999)
+LARGEST_RATE = 100.0  # percent
 _FRACTION_SD = 0.05  # in percent, US series have standard deviations of 0.4 to 4; as fractions, 0.004 to 0.04
 _TREND_SHARE = 0.7  # of the variance, explained by a straight line
 _ENOUGH_QUARTERS = 20  # in fewer, a persistent series passes for a trend
@@ -20,9 +21,7 @@ def refuse_unusable(table: Table, frame: pd.DataFrame, lines: pd.Series) -> None
     if frame.isna().all(axis=None):
         raise InputError(f"{table.name} has no numbers under {', '.join(map(str, frame.columns[:6]))}. Fill them in.")
     for name, values in frame.items():
-        refuse_where(
-            table, values, lines, values.isin(_MISSING_CODES), "looks like a code for a missing value. Write NA"
-        )
+        refuse_where(table, values, lines, codes(values), "looks like a code for a missing value. Write NA")
         if is_constant(values):
             raise table.grid.error(
                 lines.iloc[values.notna().argmax()],
@@ -31,7 +30,9 @@ def refuse_unusable(table: Table, frame: pd.DataFrame, lines: pd.Series) -> None
             )
 
 
-def refuse_where(table: Table, values: pd.Series, lines: pd.Series, wrong: pd.Series, problem: str) -> None:
+def refuse_where(
+    table: Table, values: pd.Series, lines: pd.Series, wrong: pd.Series | np.ndarray, problem: str
+) -> None:
     if wrong.any():
         row = int(wrong.argmax())
         raise table.grid.error(lines.iloc[row], f"{values.iloc[row]:g} under '{values.name}' {problem}.")

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import Literal
 
 import pandas as pd
@@ -29,26 +30,26 @@ _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
 _FORMS = [
     re.compile(form, re.ASCII)
     for form in (
-        rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_TIME}",
+        rf"{_YEAR}[-/._ m](?P<month>\d\d?)[-/._ d](?P<day>\d\d?){_TIME}",
         rf"{_YEAR} ?[-:/._]? ?q ?0?(?P<quarter>\d)",
         rf"q(?P<quarter>\d) ?[-:/._,]? ?{_YEAR}",
         rf"(?P<quarter>\d)q[- ]?{_YEAR}",
-        rf"{_YEAR}:0?(?P<quarter>\d)(?::00)?",  # a spreadsheet takes 1971:1 for hours and minutes
+        rf"{_YEAR}[:_](?P<part>\d\d?)(?::00)?",  # a spreadsheet takes 1971:1 for hours and minutes
         rf"{_YEAR}[-: ](?P<quarter>i{{1,3}}|iv)",
-        rf"(?P<first>\d\d?)[-/.] ?(?P<second>\d\d?)[-/.] ?{_ANY_YEAR}{_TIME}",
+        rf"(?P<first>\d\d?)[-/._] ?(?P<second>\d\d?)[-/._] ?{_ANY_YEAR}{_TIME}",
         rf"{_WEEKDAY}{_DAY}[- /]?{_NAME}[- /,]*{_ANY_YEAR}{_TIME}",
         rf"{_WEEKDAY}{_NAME}[- /]{_DAY}[- /,]+{_ANY_YEAR}{_TIME}",
         rf"{_YEAR}[- ]{_NAME}(?:[- ](?P<day>\d\d?))?",
         rf"{_NAME}[- /]?{_YEAR}",
         rf"{_NAME}-(?P<year>3[2-9]|[4-9]\d|[0-3]\d)",
-        rf"{_YEAR}[-/m](?P<month>\d\d?)",
+        rf"{_YEAR}(?:[-/]|[-_ ]?m)(?P<month>\d\d?)",
         rf"(?P<month>\d\d?)/{_YEAR}",
         rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)?(?:\.0)?",
         r"(?P<year>(?:1[7-9]|2[0-2])\d\d)(?:[.,](?P<fraction>\d+))?",
         r"(?P<serial>\d{5})(?:[.,]\d+)?",
     )
 ]
-_DECIMAL_QUARTERS = {"": "1", "25": "2", "5": "3", "75": "4"}
+_DECIMAL_QUARTERS = {"": 1, "25": 2, "5": 3, "75": 4}
 
 Fields = dict[str, str]
 
@@ -68,6 +69,9 @@ def parse_dates(cells: Sequence[str], lines: Sequence[int], grid: Grid, spacing:
             raise grid.error(line, f"{shown(cell)} names no day. Give each row its exact date, as 2001-01-31.")
         column.append(fields)
     _settle_decimal_years(column, cells, lines, grid)
+    if spacing != "events":
+        _settle_run_together(column, spacing)
+    _settle_parts(column)
     _settle_centuries(column, grid)
     day_first = _is_day_first(column, cells, lines, grid, spacing)
     days = [_day(fields, day_first) for fields in column]
@@ -86,7 +90,9 @@ def _not_a_date(cell: str, spacing: Spacing) -> str:
 def _fields(cell: str) -> Fields | None:
     if len(cell) > 50:
         return None
-    text = " ".join(cell.lower().removeprefix("'").replace("\u2013", "-").split())
+    if match := _FORMS[0].fullmatch(cell):  # most dates, and quickly
+        return match.groupdict()
+    text = " ".join(cell.lower().removeprefix("'").removeprefix("x").replace("\u2013", "-").split())
     text = text.removesuffix("(p)").removesuffix("(r)").rstrip("*\u2020 ")  # marks that point to a footnote
     for form in _FORMS:
         if match := form.fullmatch(text):
@@ -99,16 +105,56 @@ def _given(match: re.Match[str]) -> Fields:
 
 
 def _settle_decimal_years(column: list[Fields], cells: Sequence[str], lines: Sequence[int], grid: Grid) -> None:
-    """1971.25 is the second quarter. So is 1971.2, in a column that counts .1, .2, .3, .4."""
+    """By the way of counting that fits most of the column. A row that it does not fit is left as no date."""
     rows = [row for row, fields in enumerate(column) if "fraction" in fields]
-    fractions = {column[row]["fraction"].rstrip("0") for row in rows}
-    if fractions == {""}:
+    fractions = [column[row]["fraction"] for row in rows]
+    if not rows:
+        return
+    if not any(map(float, (f"0.{fraction}" for fraction in fractions))):
         raise grid.error(
             lines[rows[0]], f"{shown(cells[rows[0]])} is a year alone. Add the quarter or day, as 1971Q1 or 1971-03-31."
         )
-    quarters = {digit: digit for digit in "1234"} if fractions == set("1234") else _DECIMAL_QUARTERS
-    for row in rows:
-        column[row]["quarter"] = quarters.get(column[row]["fraction"].rstrip("0"), "0")
+    twelfths = [12 * float(f"0.{fraction}") for fraction in fractions]
+    counted = [int(fraction or 0) for fraction in fractions]
+    hundredths = [round(100 * twelfth / 12, 6) for twelfth in twelfths]
+    readings: list[tuple[str, Sequence[float]]] = [
+        ("quarter", [_DECIMAL_QUARTERS.get(fraction.rstrip("0"), 0) for fraction in fractions]),  # 1971.25 is Q2
+        ("month", [round(x) + 1 if abs(x - round(x)) < 0.09 else 0 for x in twelfths]),  # 1971.083 is February
+        ("month", [int(x) + 1 if abs(x % 1 - 0.5) < 0.09 else 0 for x in twelfths]),  # and so is 1971.125
+        ("month", hundredths),  # 1971.02, with 1971.1 for October
+    ]
+    if max(counted) > 4 and len(set(counted)) > 8:
+        readings.append(("month", counted))  # 1971.2, with 1971.10 for October
+    for quarters in ([hundredth / 10 for hundredth in hundredths], hundredths):  # 1971.2 or 1971.02, up to 4
+        if set(quarters) >= {1, 2, 3, 4} and sum(quarter > 4 for quarter in quarters) < 0.2 * len(rows):
+            readings = [("quarter", quarters)]
+    part, numbers = max(readings, key=lambda reading: sum(number in range(1, 13) for number in reading[1]))
+    for row, number in zip(rows, numbers, strict=True):
+        column[row][part] = str(int(number) if number in range(1, 13) else 0)
+
+
+def _settle_run_together(column: list[Fields], spacing: Spacing) -> None:
+    """19901 is a spreadsheet's day in 1954, unless the column counts 19901 to 19904, or 19901 to 199012."""
+    serials = [fields for fields in column if "serial" in fields]
+    if not serials or not all(FIRST_YEAR <= int(fields["serial"][:4]) <= LAST_YEAR for fields in serials):
+        return
+    steps = [abs(int(one["serial"]) - int(other["serial"])) for one, other in pairwise(serials)]
+    by_quarter = sum(fields["serial"][4] in "1234" for fields in serials) > 0.8 * len(serials)
+    by_month = any(fields.keys() == {"year", "month"} for fields in column)
+    if 2 * sum(step in (1, 7) for step in steps) > len(steps) and (
+        by_month or (by_quarter and (spacing == "quarters" or len(serials) > 4))
+    ):
+        for fields in serials:
+            digits = fields.pop("serial")
+            fields |= {"year": digits[:4], "month" if by_month else "quarter": digits[4]}
+
+
+def _settle_parts(column: list[Fields]) -> None:
+    """1971:2 is a quarter, or February in a column that counts well past 4."""
+    parted = [fields for fields in column if "part" in fields]
+    by_month = sum(int(fields["part"]) > 4 for fields in parted) > max(1, 0.2 * len(parted))
+    for fields in parted:
+        fields["month" if by_month else "quarter"] = fields["part"]
 
 
 def _settle_centuries(column: list[Fields], grid: Grid) -> None:

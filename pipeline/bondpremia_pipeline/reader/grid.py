@@ -23,6 +23,7 @@ _MARKS = (
 )
 _DELIMITERS = {"\t": 1.0, ";": 1.0, "|": 1.0, ",": 0.6}  # a comma proves less: it also splits decimals and titles
 _VALUE = re.compile(r"[-+\u2212(]?[\d.,][\d.,:/eEqQ+\- %)]*|(\d\d?[- ])?[A-Za-z]{3}[- ]\d{2,4}")
+_WORD_VALUE = re.compile(r"[-+\u2212]?\.?\d[\d.:/_eEqQmM+\-%]*(,\d+)?|NA|NaN|\.|\d\d?-?[A-Za-z]{3}-?\d{2,4}")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 _END = "\x00"  # cannot be in the text; an unclosed quote swallows it
 
@@ -35,12 +36,18 @@ class Grid:
     rows: list[list[str]]
     lines: list[int]
     delimiter: str | None  # None for a sheet of a workbook
+    quoted: frozenset[int] = frozenset()  # the early lines that begin with a quotation mark
+    is_turned: bool = False  # the file has dates across the top, and `lines` number its columns
+
+    @property
+    def place(self) -> str:
+        return "column" if self.is_turned else "line" if self.delimiter else "row"
 
     def error(self, line: int, problem: str) -> InputError:
         return InputError(self.at(line, problem))
 
     def at(self, line: int, problem: str) -> str:
-        return f"{self.name}, {'line' if self.delimiter else 'row'} {line}: {problem}"
+        return f"{self.name}, {self.place} {line}: {problem}"
 
 
 def past_limit(name: object, limit: int, unit: str) -> InputError:
@@ -71,10 +78,13 @@ def text_grid(content: bytes, name: str) -> Grid:
         raise past_limit(name, MAX_ROWS, "rows")
     source = text.split("\n")
     delimiter = _delimiter(source[: 2 * HEAD_ROWS])
-    if text.count(delimiter) + len(source) > MAX_CELLS:
+    if delimiter == " ":  # NumPy puts "# " before its header
+        source = [re.sub(r"\s+", " ", line.strip()).replace("# ", "#", line.startswith("# ")) for line in source]
+    if sum(line.count(delimiter) + 1 for line in source) > MAX_CELLS:
         raise past_limit(name, MAX_CELLS, "cells")
 
-    grid = Grid(name, [], [], delimiter)
+    quoted = frozenset(number for number, line in enumerate(source[: 2 * HEAD_ROWS], start=1) if line.startswith('"'))
+    grid = Grid(name, [], [], delimiter, quoted)
     unclosed = "a quotation mark opens here and is not closed on this line. Remove it, or close it."
     reader = csv.reader((line + "\n" for line in [*source, _END]), delimiter=delimiter, skipinitialspace=True)
     line = 1
@@ -86,7 +96,8 @@ def text_grid(content: bytes, name: str) -> Grid:
                 raise grid.error(line, unclosed)
             if len(row) > MAX_COLUMNS:
                 raise past_limit(name, MAX_COLUMNS, "columns")
-            cells = [cell.strip() for cell in row]
+            whole = "".join(row)
+            cells = [cell.strip() for cell in row] if " " in whole or not whole.isprintable() else row
             if any(cells):
                 grid.rows.append(cells)
                 grid.lines.append(line)
@@ -117,7 +128,13 @@ def _delimiter(lines: list[str]) -> str:
     def evidence(mark: str) -> tuple[float, bool]:
         return _DELIMITERS[mark] * _values_found(lines, mark), any(mark in line for line in lines)
 
-    return max(_DELIMITERS, key=evidence)
+    mark = max(_DELIMITERS, key=evidence)
+    # Spaces also part the words of titles and dates, so they count only where no other mark does the job.
+    words = (line[:2000].replace('"', "").split() for line in lines)
+    counts = ((sum(map(bool, map(_WORD_VALUE.fullmatch, row))), len(row)) for row in words)
+    spaced = sum(values for values, count in counts if values > 1 and 2 * values > count)
+    only_decimals = mark == "," and not any(re.search(r"(?<!\d),|,(?!\d)", line) for line in lines)
+    return " " if spaced > (0 if only_decimals else 2 * _values_found(lines, mark)) else mark
 
 
 def _values_found(lines: list[str], delimiter: str) -> int:

@@ -9,7 +9,7 @@ from bondpremia_pipeline.reader.grid import HEAD_ROWS, Grid
 from bondpremia_pipeline.reader.numbers import MISSING, is_number
 
 DATE_HEADINGS = ("quarter", "date", "observation_date", "dates", "period", "qtr", "day", "month", "time", "year")
-_TELLING_CELLS = 50  # enough of a row to tell data from text
+TELLING_CELLS = 50  # enough of a row to tell data from text
 
 Score = tuple[int, bool, bool]  # wanted headings; whether one is for dates; whether data follow
 
@@ -35,18 +35,28 @@ def find_header(grid: Grid, wanted: Callable[[str], object]) -> tuple[Score, int
     head = grid.rows[:HEAD_ROWS]
     is_data = [
         2 * sum(is_number(cell) or looks_like_date(cell) for cell in row) > sum(cell not in MISSING for cell in row)
-        for row in ([cell for cell in row if cell][:_TELLING_CELLS] for row in head)
+        for row in ([cell for cell in row if cell][:TELLING_CELLS] for row in head)
     ]
 
     def rank(top: int) -> tuple[Score, int]:
+        if is_data[top] and looks_like_date(head[top][0]):
+            return (0, False, False), -1
         keys = {key(cell) for cell in head[top] if cell}
         matches = sum(bool(wanted(name)) for name in keys)
         dated = not keys.isdisjoint(DATE_HEADINGS)
-        # Maturities are the only headings that are numbers, and no header of them holds a date or a fraction.
-        if is_data[top] and not dated and (any(map(looks_like_date, head[top])) or matches < len(keys) - 1):
+        # Maturities are the only headings that are numbers. They hold no date, and fractions only in rising order.
+        is_maturities = matches >= len(keys) - 1 or (matches > 1 and _rises(head[top]))
+        if is_data[top] and not dated and (not is_maturities or any(map(looks_like_date, head[top]))):
             return (0, False, False), -1
         return (matches, dated, any(is_data[top + 1 : top + 3])), len(keys)
 
     top = max(range(len(head)), key=rank)
     score, width = rank(top)
     return score, None if width < 0 else top
+
+
+def _rises(row: list[str]) -> bool:
+    numbers = [
+        float(cell.replace(",", ".")) for cell in row if re.fullmatch(r"[0-9]+([.,][0-9]+)?(e[-+]?[0-9]+)?", cell)
+    ]
+    return len(numbers) > 2 and numbers == sorted(set(numbers))

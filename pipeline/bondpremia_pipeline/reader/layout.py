@@ -1,16 +1,19 @@
 """A table below its header: its columns, as numbers by date."""
 
 import re
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
+from itertools import chain
+from operator import itemgetter
 from statistics import median_low
 
 import pandas as pd
 
-from bondpremia.errors import InputError
+from bondpremia.errors import BondpremiaWarning, InputError
 from bondpremia_pipeline.reader.choices import ChoiceError, listed, shown
 from bondpremia_pipeline.reader.dates import Spacing, looks_like_date, parse_dates
 from bondpremia_pipeline.reader.grid import HEAD_ROWS, Grid
@@ -18,6 +21,7 @@ from bondpremia_pipeline.reader.header import DATE_HEADINGS, key, undated
 from bondpremia_pipeline.reader.numbers import MISSING, is_number, parse_numbers
 
 _SPLIT_NUMBER = re.compile(r"(^|,)-?\d+,\d+(,|$)")  # a decimal comma among commas that part the cells
+_LABEL = re.compile(r"[^\W\d]\D*")  # of a row about the columns, as FRED-QD's "transform"
 _REMARK = re.compile(
     r"[#*]|(grand |last )?(total|sum|mean|average|median|min|max|sd|std|count|n|obs|observation"
     r"|source|note|vintage|updated|retrieved|downloaded)s?\b",
@@ -31,6 +35,7 @@ class Table:
 
     grid: Grid
     top: int
+    sheet: str = ""
 
     @property
     def name(self) -> str:
@@ -39,6 +44,15 @@ class Table:
     @property
     def headings(self) -> list[str]:
         return self.grid.rows[self.top]
+
+    @property
+    def titles(self) -> list[str]:
+        """The sheet's name, and each row above the header as one text."""
+        return [self.sheet, *(" ".join(filter(None, row))[:500] for row in self.grid.rows[: self.top])]
+
+    def warn(self, doubt: str, line: int | None = None) -> None:
+        message = f"{self.name}: {doubt}" if line is None else self.grid.at(line, doubt)
+        warnings.warn(message, BondpremiaWarning, stacklevel=2)
 
     @cached_property
     def _positions(self) -> dict[str, list[int]]:
@@ -97,7 +111,7 @@ class Table:
             near = get_close_matches(key(absent[0]), spare, n=1)
             cure = f"If {shown(spare[near[0]])} is meant, rename it." if near else "Add it, or correct the header."
             if len(self.headings) == 1 and len(self.headings[0].split()) >= len(names) > 1:
-                cure = "Part the columns with commas, semicolons or tabs, not spaces."
+                cure = "Part the headings with the mark that parts the numbers."
             raise self.header_error(
                 f"there is no column {' or '.join(map(repr, absent))}. The header has {self.listed()}. {cure}"
             )
@@ -107,23 +121,22 @@ class Table:
         rows = self.grid.rows[self.top + 1 : None if count is None else self.top + 1 + count]
         return [row[position] if position < len(row) else "" for row in rows]
 
-    def numeric_columns(self) -> dict[Hashable, int]:
+    def numeric_columns(self) -> list[int]:
         """The headed columns, dates aside, that hold more numbers than text."""
         dates = self.date_columns()
-        names = [
-            heading
+        return [
+            position
             for position, heading in enumerate(self.headings)
             if heading and position not in dates and key(heading) not in DATE_HEADINGS
-            if _mostly(is_number, self.cells(position))
+            if mostly(is_number, self.cells(position))
         ]
-        return self.require(names)
 
     def date_columns(self, taken: Iterable[int] = ()) -> list[int]:
         """The column of dates; or those of year and quarter, or year, month and day; or none."""
         free = sorted(set(range(len(self.headings))).difference(taken))
         headed = {name: at for name in DATE_HEADINGS if (at := self.find(name)) is not None and at in free}
         for position in (at for name, at in headed.items() if name != "year"):
-            if _mostly(looks_like_date, self.cells(position, HEAD_ROWS)):
+            if mostly(looks_like_date, self.cells(position, HEAD_ROWS)):
                 return [position]
         for parts in (("year", "month", "day"), ("year", "quarter"), ("year", "qtr"), ("year", "month")):
             if all(part in headed for part in parts):
@@ -131,7 +144,7 @@ class Table:
         for position in free:
             # Under another heading, a plain number passes for a date only in the first column.
             cells = self.cells(position, HEAD_ROWS)
-            if _mostly(looks_like_date, cells) and (position == free[0] or not _mostly(is_number, cells)):
+            if mostly(looks_like_date, cells) and (position == free[0] or not mostly(is_number, cells)):
                 return [position]
         return list(headed.values())[:1]
 
@@ -162,7 +175,8 @@ class Table:
         for row in index.duplicated().nonzero()[0][:1]:
             label, earlier = str(index[row]).removesuffix(" 00:00:00"), lines[(index == index[row]).argmax()]
             raise self.grid.error(
-                lines[row], f"{label} is repeated: line {earlier} has it too. Keep one row for each {index.name}."
+                lines[row],
+                f"{label} is repeated: {self.grid.place} {earlier} has it too. Keep one row for each {index.name}.",
             )
 
     def _labels(self, dates: list[int]) -> list[str]:
@@ -178,12 +192,15 @@ class Table:
         return any(map(is_number, cells)) or (any(cells) and all(cell in MISSING for cell in cells) and len(row) > 1)
 
     def _data_rows(self, is_dated: list[bool], positions: list[int], labels: list[str]) -> list[int]:
-        """All but units, subtitles, footnotes and closing totals. Numbers without a date stay in, to be refused."""
+        """All but units, codes, subtitles, footnotes and totals. Numbers without a date stay in, to be refused."""
         body = self.grid.rows[self.top + 1 :]
-        last = max((row for row, flag in enumerate(is_dated) if flag), default=len(body))
+        dated = [row for row, flag in enumerate(is_dated) if flag]
+        first, last = (dated[0], dated[-1]) if dated else (0, len(body))
 
         def is_data(row: int) -> bool:
             cells = [body[row][position] for position in positions if position < len(body[row])]
+            if row < first and (_LABEL.fullmatch(labels[row]) or not any(map(is_number, cells))):
+                return labels[row] in MISSING and any(map(is_number, cells))
             if body[row] == self.headings or (body[row][0].startswith("#") and not body[row][0].startswith("##")):
                 return body[row][0].endswith("!") or body[row][0] in MISSING  # a spreadsheet's #REF! is no comment
             if row > last and (_is_remark(labels[row] or body[row][0]) or len(labels[row].split()) > 3):
@@ -198,10 +215,13 @@ class Table:
         body = [self.grid.rows[self.top + 1 + row] for row in rows]
         lines = [self.grid.lines[self.top + 1 + row] for row in rows]
         needed = max(date_position, *columns.values()) + 1
-        if self.grid.delimiter:
+        if self.grid.delimiter and not self.grid.is_turned:
             self._refuse_shifted(body, lines, needed)
+        # Taken row by row, the cells come in the order in which they lie in memory.
+        positions = list(columns.values())
         body = [row if len(row) >= needed else row + [""] * (needed - len(row)) for row in body]
-        cells = {self.headings[position]: [row[position] for row in body] for position in columns.values()}
+        picked = list(chain.from_iterable(map(itemgetter(0, *positions), body)))
+        cells = {self.headings[at]: picked[k :: len(positions) + 1] for k, at in enumerate(positions, start=1)}
         numbers = parse_numbers(cells, lines, self.grid)
         return pd.DataFrame({name: numbers[self.headings[position]] for name, position in columns.items()}, lines)
 
@@ -210,14 +230,17 @@ class Table:
         width = len(self.headings)
         # Remarks in the last column may be left out, or hold commas. A number has no business there.
         ends = [row[width - 1] if len(row) >= width else "" for row in body[:: len(body) // HEAD_ROWS + 1]]
-        ends_in_numbers = 2 * sum(map(is_number, ends)) > len(ends)
+        # Between spaces an empty cell leaves no trace, so there every row must be full.
+        ends_in_numbers = 2 * sum(map(is_number, ends)) > len(ends) or self.grid.delimiter == " "
         shortest, usual = width if ends_in_numbers else needed, max(width, median_low(map(len, body)))
         for line, row in zip(lines, body, strict=True):
             beyond = row[width if ends_in_numbers or len(row) <= usual else width - 1 :]
             is_split = len(row) > usual and _SPLIT_NUMBER.search(str(self.grid.delimiter).join(row))
             if len(row) < shortest or is_split or any(map(is_number, beyond)):
                 cure = "Write a missing value as an empty cell or NA, and check that the file is not cut off."
-                if len(row) > width:
+                if self.grid.delimiter == " ":
+                    cure = "Spaces part the columns, so write NA for a missing value and no space in a heading or date."
+                elif len(row) > width:
                     cure = "Head every column, and use semicolons between cells if numbers have decimal commas."
                 raise self.grid.error(line, f"this row has {len(row)} cells, and the header has {width}. {cure}")
 
@@ -226,6 +249,6 @@ def _is_remark(cell: str) -> bool:
     return bool(_REMARK.match(cell)) and cell not in MISSING and not cell.endswith("!") and not cell.startswith("##")
 
 
-def _mostly(test: Callable[[str], bool], cells: Iterable[str]) -> bool:
+def mostly(test: Callable[[str], bool], cells: Iterable[str]) -> bool:
     given = [cell for cell in cells if cell not in MISSING][:HEAD_ROWS]
     return bool(given) and 2 * sum(map(test, given)) >= len(given)

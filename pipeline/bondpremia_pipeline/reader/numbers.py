@@ -16,7 +16,7 @@ MISSING = frozenset(
     | {spelling for word in _MISSING_WORDS for spelling in (word, word.lower(), word.upper(), word.title())}
 )
 
-_NOT_PLAIN = re.compile(r"[^0-9eE+.\-]")
+_AS_NAN = dict.fromkeys(MISSING, "nan")
 _SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}([ '\u2019\xa0\u202f\u2009]\d{3})+([.,]\d*)?")
 _OTHER = {".": ",", ",": "."}
 _UNGROUPED = {mark: re.compile(rf"[-+]?(\d+(\{mark}\d*)?|\{mark}\d+)([eE][-+]?\d+)?", re.ASCII) for mark in ".,"}
@@ -43,9 +43,10 @@ def parse_numbers(columns: Mapping[str, Sequence[str]], lines: Sequence[int], gr
 
 def _plain(cells: Sequence[str]) -> np.ndarray:
     """The quick way, for digits and points alone."""
-    if _NOT_PLAIN.search("".join([cell for cell in cells if cell not in MISSING])):
+    texts = list(map(_AS_NAN.get, cells, cells))
+    if "".join(texts).replace("nan", "").encode().translate(None, b"0123456789eE+.-"):
         raise ValueError("float() would also take 'inf' and '1_0'")
-    return np.array([np.nan if cell in MISSING else float(cell) for cell in cells])
+    return np.fromiter(map(float, texts), float, len(texts))
 
 
 def _spelled(columns: Mapping[str, Sequence[str]], lines: Sequence[int], grid: Grid) -> dict[str, np.ndarray]:

@@ -7,13 +7,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from bondpremia.errors import BondpremiaWarning
-from bondpremia_pipeline.reader.checks import doubts_about, is_constant, refuse_unusable, refuse_where
+from bondpremia.errors import BondpremiaWarning, InputError
+from bondpremia_pipeline.reader.checks import doubts_about, refuse_unusable, refuse_where
 from bondpremia_pipeline.reader.curves import read_instantaneous_forwards, read_yield_curve
 from bondpremia_pipeline.reader.dates import looks_like_date
 from bondpremia_pipeline.reader.header import key, undated
 from bondpremia_pipeline.reader.layout import Table
 from bondpremia_pipeline.reader.opening import open_table
+from bondpremia_pipeline.reader.outliers import codes, doubt_observables, doubt_surprises
 
 __all__ = [
     "US_OBSERVABLES",
@@ -38,15 +39,13 @@ def read_observables(
 ) -> pd.DataFrame:
     """(every quarter from the first to the last, names), in percent. With `names=None`, every column of numbers."""
     table = _open(path, names or (), sheet)
-    frame, lines = table.dated(_named_numbers(table) if names is None else table.require(names), "quarters")
-    doubts = []
-    if names is None and (varying := [name for name in frame if not is_constant(frame[name])]):
-        doubts = [f"{name} is constant, and is left out." for name in frame if name not in varying]
-        frame = frame[varying]
+    columns = _usable_columns(table) if names is None else table.require(names)
+    frame, lines = table.dated(columns, "quarters")
     refuse_unusable(table, frame, lines)
+    doubt_observables(table, frame, lines)
     frame = frame.reindex(pd.period_range(frame.index[0], frame.index[-1], name="quarter"))
-    for doubt in doubts + doubts_about(frame, centred=set(frame) == set(US_OBSERVABLES)):
-        warnings.warn(f"{table.name}: {doubt}", BondpremiaWarning, stacklevel=2)
+    for doubt in doubts_about(frame, centred=set(frame) == set(US_OBSERVABLES)):
+        table.warn(doubt)
     return frame
 
 
@@ -66,10 +65,11 @@ def read_surprises(path: Path | str, column: str | None = None, *, sheet: str | 
         position = _column(table, column)
     else:
         known = table.matching("surprise") or [at for name in _SURPRISE_HEADINGS for at in table.matching(name)]
-        position = table.only(known or list(table.numeric_columns().values()), "the surprises")
+        position = table.only(known or table.numeric_columns(), "the surprises")
     columns: dict[Hashable, int] = {table.headings[position]: position}
     frame, lines = table.dated(columns, "events")
     refuse_unusable(table, frame, lines)
+    doubt_surprises(table, frame, lines)
     return frame.iloc[:, 0].dropna().groupby("date").sum()
 
 
@@ -88,6 +88,7 @@ def read_shocks(path: Path | str, names: Sequence[str], *, sheet: str | None = N
     for name, draws in frame.items():
         if draws.isna().any():
             raise table.grid.error(lines.iloc[draws.isna().argmax()], f"'{name}' is missing. Write 0 for no shock.")
+        refuse_where(table, draws, lines, codes(draws), "looks like a code for a missing value. Write 0 for no shock")
         refuse_where(table, draws, lines, draws.abs() > _LARGEST_DRAW, "is no standard normal draw. Rescale it")
     return frame
 
@@ -107,12 +108,33 @@ def _column(table: Table, name: str) -> int:
     return table.only(found, name)
 
 
-def _named_numbers(table: Table) -> dict[Hashable, int]:
+def _usable_columns(table: Table) -> dict[Hashable, int]:
+    """Which columns the model uses is not known here, so a faulty one is left out and does not refuse the file."""
     # Headings go into stored CSV files, where a spreadsheet would take these for formulas.
-    columns = {name: at for name, at in table.numeric_columns().items() if str(name)[0] not in "=+-@"}
-    if not columns:
+    names = list(dict.fromkeys(table.headings[at] for at in table.numeric_columns()))
+    names = [name for name in names if name[0] not in "=+-@"]
+    if not names:
         raise table.header_error(f"none of {table.listed()} is a named column of numbers. Add one for each observable.")
-    return columns
+    faults: dict[str, InputError] = {}
+
+    def sift(some: list[str]) -> None:
+        """Halving finds a few faulty columns among hundreds in a few readings."""
+        try:
+            with warnings.catch_warnings(action="ignore", category=BondpremiaWarning):
+                refuse_unusable(table, *table.dated(table.require(some), "quarters"))
+        except InputError as error:
+            if len(some) == 1:
+                faults[some[0]] = error
+            else:
+                sift(some[::2])
+                sift(some[1::2])
+
+    sift(names)
+    if len(faults) == len(names):
+        raise faults[names[0]]
+    for name, fault in faults.items():
+        warnings.warn(f"'{name}' is left out. {fault}", BondpremiaWarning, stacklevel=3)
+    return table.require([name for name in names if name not in faults])
 
 
 def _counts_periods(table: Table, dates: list[int]) -> bool:

@@ -27,7 +27,7 @@ def test_maturities_are_read_from_the_headings(file, header):
     [
         ("date,DGS10\n2001-01-02,4\n", "line 1: none of .* is a column of zero-coupon yields"),
         ("date,1,12m\n2001-01-02,4,4\n", "two columns have the 1-year maturity"),
-        ("date,12,120\n2001-01-02,4,5\n", "past the limit of 100"),
+        ("date,1,110\n2001-01-02,4,5\n", "past the limit of 100"),
         ("date,1,2\n2001-01-02,400,500\n", "line 2: 400 under '1' is no rate in percent"),
         ("date,1\n2001-01-02,4\n2001-01-02,5\n", "line 3: 2001-01-02 is repeated"),
     ],

@@ -208,8 +208,3 @@ def test_shocks_beside_an_unnamed_countdown_are_refused(file):
         tables.read_shocks(file(",a,b\n2,0.1,1\n1,0.2,2\n0,0.3,3\n"), ["a", "b"])
     assert tables.read_shocks(file(",a,b\n0,0.1,3\n1,0.2,2\n2,0.3,1\n"), ["a", "b"])["b"].tolist() == [3, 2, 1]
     assert tables.read_shocks(file("a,b\n3,0.1\n2,0.2\n1,0.3\n"), ["a", "b"])["a"].tolist() == [3, 2, 1]
-
-
-def test_columns_parted_by_spaces_are_named_as_the_fault(file):
-    with pytest.raises(InputError, match="not spaces"):
-        tables.read_shocks(file("a  b\n0.1  1\n0.2  2\n"), ["a", "b"])

@@ -5,7 +5,7 @@ import numpy as np
 from bondpremia.kernels.compilation import kernel
 from bondpremia.kernels.simd import LANES, entry, fma, load, splat, store, tile_of_4, tile_of_8, tile_of_12
 
-MAX_DOUBLINGS = 30  # 2**30 periods: a root within about 1e-8 of one counts as a unit root
+MAX_DOUBLINGS = 30  # 2**30 periods: powers of a root within about 1e-8 of one do not vanish
 
 
 @kernel
@@ -75,10 +75,10 @@ def magnitude(a: np.ndarray) -> float:
 def eliminate(a: np.ndarray, b: np.ndarray) -> bool:
     """Overwrite `b` with x such that a x + b = 0, by Gauss-Jordan with row pivots, skipping zeros. Destroys `a`.
 
-    False if `a` is singular.
+    False if `a` is singular. Of more rows than columns, those that give no pivot are left over.
     """
     zero = splat(0.0)
-    for k in range(len(a)):
+    for k in range(min(len(a), a.shape[1])):
         pivot = k
         for i in range(k + 1, len(a)):
             if abs(a[i, k]) > abs(a[pivot, k]):

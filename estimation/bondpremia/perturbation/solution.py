@@ -14,7 +14,7 @@ from bondpremia.errors import BondpremiaWarning, InputError
 from bondpremia.parameters import resolve
 from bondpremia.perturbation.first_order.linear_system import linear_system
 from bondpremia.perturbation.first_order.rules import FirstOrder, first_order
-from bondpremia.perturbation.higher_order.rules import decision_rules, evaluate, require_finite
+from bondpremia.perturbation.higher_order.rules import decision_rules, evaluate, require_finite, state_rules
 from bondpremia.perturbation.higher_order.taylor import Taylor
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.results.bonds import YieldCurve, price_bonds
@@ -95,7 +95,7 @@ class Solution:
 
     @cached_property
     def _states(self) -> Taylor:
-        return self._rules[self._linear.states]
+        return state_rules(self._rules, self._linear)
 
     @cached_property
     def _formulas(self) -> Process:
@@ -108,7 +108,7 @@ class Solution:
         return rules
 
     def _expanded(self, rules: Taylor) -> Process:
-        reported, states = self.model.reported, rules[self._linear.states]
+        reported, states = self.model.reported, state_rules(rules, self._linear)
         expansion = evaluate(self.model, "reported", lambda: [*reported.values()], self.parameters, rules, self._linear)
         require_finite(expansion, [f"The reported variable '{name}'" for name in reported])
         return Process(tuple(reported), expansion, states, self.model.shocks)
@@ -135,7 +135,7 @@ def solve(model: Model, parameters: Mapping[str, Any] | None = None, order: int 
     values = resolve(model.parameters, parameters)
     if "states" not in model.derived:
         model.derived["states"] = model.dated("before", model.reported.values())
-    linear = first_order(model, linear_system(model, model.derived["states"]), values)
+    linear = first_order(model, linear_system(model, model.derived["states"]), values).well_conditioned()
     solution = Solution(model, values, order, linear, decision_rules(model, values, linear, order))
     if warn and order > 1 and (caution := solution.caution()):
         warnings.warn(caution, BondpremiaWarning, stacklevel=2)

@@ -158,7 +158,13 @@ def test_a_steady_state_that_does_not_exist_is_named():
     ):
         bp.solve(tiny(lambda before, ahead, shock, p: 1 + before.x**2 + shock.e, steady_state_guess={"x": 0.2}))
     with pytest.raises(bp.SolutionError, match=r"cannot be evaluated.*Try a closer guess"):
-        bp.solve(growth(steady_state_guess=dict.fromkeys(GUESS, 0)))
+        bp.solve(growth(-1.0, steady_state_guess=dict.fromkeys(GUESS, -1)))
+
+
+def test_a_guess_of_zeros_is_replaced():
+    assert_allclose(
+        bp.solve(growth(steady_state_guess=dict.fromkeys(GUESS, 0))).mean(), bp.solve(CLOSED).mean(), atol=1e-12
+    )
 
 
 def test_odd_shapes_at_third_order():

@@ -11,7 +11,6 @@ import numpy as np
 from bondpremia.inference.likelihood.filter import filter_backward, filter_forward
 from bondpremia.kernels.compilation import kernel
 from bondpremia.kernels.small_matrices import (
-    eliminate,
     multiply,
     padded,
     product,
@@ -21,7 +20,7 @@ from bondpremia.kernels.small_matrices import (
     zeros,
 )
 from bondpremia.perturbation.first_order.doubling import pull_back_linear, solve_linear
-from bondpremia.perturbation.first_order.linear_system import Program, assemble, settle, static_jacobian
+from bondpremia.perturbation.first_order.linear_system import Program, assemble, settle, solve_static
 from bondpremia.perturbation.language.tape import pull_back
 
 
@@ -114,7 +113,7 @@ def log_likelihood(theta: np.ndarray, structure: np.ndarray, numbers: np.ndarray
         multiplier = zeros(n, n_y)
         for i in range(n):
             multiplier[i, 0] = adjoints[program.unknown[i]]
-        eliminate(transposed(static_jacobian(program, values), n), multiplier)
+        solve_static(program, values, multiplier, np.bool_(True))
         for i in range(n):
             adjoints[program.residuals[i, 0]] += multiplier[i, 0]
         pull_back(program.operations, values, adjoints)

@@ -3,10 +3,15 @@
 import numpy as np
 
 from bondpremia.errors import SolutionError
+from bondpremia.kernels.balancing import balanced
+from bondpremia.perturbation.first_order.doubling import STABLE
 from bondpremia.perturbation.language.model import Model
 
-UNIT_CIRCLE = 1e-7  # a root this near to one is a unit root
 SINGULAR = 1e-11  # in a balanced system, less than this is zero
+ILL_CONDITIONED = (
+    "The model is too ill-conditioned at these parameters. Look for a state that matters only through a small "
+    "difference of large terms, and make that difference a variable."
+)
 
 
 class ExplosiveError(SolutionError):
@@ -18,7 +23,7 @@ class IndeterminateError(SolutionError):
 
 
 def diagnose(model: Model, lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -> SolutionError:
-    """Count the roots r of lead r^2 + now r + lag by QZ. A unique stable solution has n inside the unit circle."""
+    """Count the roots r of lead r^2 + now r + lag by QZ. A unique stable solution has n up to `STABLE`."""
     from scipy.linalg import eig  # slow to import, and needed for failures only
 
     n = len(now)
@@ -45,14 +50,13 @@ def diagnose(model: Model, lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -
         share = shares[:n, root] + shares[n:, root]
         return [model.variables[i] for i in np.argsort(-share)[:3] if share[i] >= 0.25 * share.max()]
 
-    inside, outside = moduli < 1 - UNIT_CIRCLE, moduli > 1 + UNIT_CIRCLE
+    inside, outside = moduli <= STABLE, moduli > STABLE
     if inside.sum() < n:
         root = _pick(moduli, ~inside, backward)
         names = loadings(root)
-        kind = "explosive" if outside[root] else "a unit root"
         cure = next((model.cures[name] for name in names if name in model.cures), "Damp what drives these variables.")
         return ExplosiveError(
-            f"No stable solution: root {moduli[root]:.4f} is {kind} and loads on {', '.join(names)}. {cure}"
+            f"No stable solution: root {moduli[root]:.4f} is explosive and loads on {', '.join(names)}. {cure}"
         )
     if outside.sum() < n:
         root = _pick(moduli, ~outside, 1 - backward)
@@ -61,20 +65,32 @@ def diagnose(model: Model, lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -
             f"No unique solution: the model is indeterminate. Root {moduli[root]:.4f} should lie above one, "
             f"and loads on {', '.join(loadings(root))}. {cure}"
         )
+    if stable_transition(lag, now, lead) is not None:
+        return SolutionError(f"The first-order solution is lost in rounding error. {ILL_CONDITIONED}")
     return ExplosiveError(
         "No stable solution, although the count of roots is right: no variable that can jump offsets an explosive "
         "state. Check the timing of the equations, and the persistence of the shocks."
     )
 
 
-def balanced(*matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The matrices with equations and variables rescaled alike to a size of one, and the variables' new units."""
-    scaled, units = np.array(matrices), np.ones(len(matrices[0]))
-    for _ in range(8):
-        rows, columns = (np.sqrt(np.abs(scaled).max(axis=(0, axis))) for axis in (2, 1))
-        rows[rows == 0], columns[columns == 0] = 1, 1
-        scaled, units = scaled / np.outer(rows, columns), units / columns
-    return scaled, units
+def stable_transition(lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -> np.ndarray | None:
+    """The T with stable roots that solves lead T^2 + now T + lag = 0, if there is just one. By QZ."""
+    from scipy.linalg import ordqz
+
+    n = len(now)
+    if not np.isfinite(lag + now + lead).all():
+        return None
+    (lag, now, lead), _, units = balanced(lag, now, lead)
+    try:
+        *_, top, bottom, _, basis = ordqz(*pencil(lag, now, lead), sort=lambda a, b: np.abs(a) <= STABLE * np.abs(b))
+        transition = np.linalg.solve(basis[:n, :n].T, basis[n:, :n].T).T
+    except ValueError:  # the pencil, or the basis, is singular
+        return None
+    top, bottom = np.abs(top), np.abs(bottom)
+    split = np.array_equal(top <= STABLE * bottom, np.arange(2 * n) < n)
+    if not (split and (top + bottom).min() > SINGULAR and np.abs(transition).max() < 1 / SINGULAR):
+        return None
+    return transition * units[:, None] / units
 
 
 def pencil(lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from bondpremia.kernels.balancing import balance, eliminate_balanced, is_well_scaled, rescale
 from bondpremia.kernels.compilation import kernel
 from bondpremia.kernels.small_matrices import (
     MAX_DOUBLINGS,
@@ -22,6 +23,8 @@ from bondpremia.kernels.small_matrices import (
     zeros,
 )
 
+STABLE = 1 + 1e-6  # a root up to this is stable, as in Dynare, so that a unit root is
+
 
 @kernel
 def solve_linear(
@@ -32,6 +35,45 @@ def solve_linear(
     y_t = G z_t is the solution. K is the response of y_t to a change in E f_(t+1) beyond what the states predict.
     The impact matrix is `now` with those predictions substituted in.
     """
+    if is_well_scaled(now) and is_well_scaled(others):
+        return _solve(now, others, states, forward)
+    n_x, ahead = len(states), others.shape[1] - padded(len(forward))
+    rows, units = balance(by_variable(now, others, states, forward))
+    other_units = np.ones(others.shape[1])
+    for k in range(n_x):
+        other_units[k] = units[states[k]]
+    for k in range(len(forward)):
+        other_units[ahead + k] = units[forward[k]]
+    now, others = now.copy(), others.copy()
+    rescale(now, rows, units, 1.0)
+    rescale(others, rows, other_units, 1.0)
+    solved, rules, impact = _solve(now, others, states, forward)
+    rescale(impact, rows, units, -1.0)
+    rescale(rules, units, units[:0], 1.0)
+    rescale(rules, units[:0], other_units, -1.0)
+    return solved, rules, impact
+
+
+@kernel
+def by_variable(now: np.ndarray, others: np.ndarray, states: np.ndarray, forward: np.ndarray) -> np.ndarray:
+    """How much each equation depends on each variable, at all dates together."""
+    sizes, ahead = now.copy(), others.shape[1] - padded(len(forward))
+    for i in range(len(now)):
+        for j in range(len(now)):
+            sizes[i, j] = abs(now[i, j])
+        for k in range(len(states)):
+            sizes[i, states[k]] += abs(others[i, k])
+        for k in range(len(forward)):
+            sizes[i, forward[k]] += abs(others[i, ahead + k])
+    return sizes
+
+
+@kernel
+def _solve(
+    now: np.ndarray, others: np.ndarray, states: np.ndarray, forward: np.ndarray
+) -> tuple[bool, np.ndarray, np.ndarray]:
+    n_x, n_f = len(states), len(forward)
+    first, ahead = np.int64(0), others.shape[1] - padded(n_f)
     for attempt in range(2):
         # From zero, doubling misses a solution in which a jump variable must offset an explosive state that it does
         # not depend on (debt under active fiscal policy). Any generic start finds it; the answer does not depend on it.
@@ -42,15 +84,30 @@ def solve_linear(
         rules = others.copy()
         if not (eliminate(_impact(now, others, policy, states), rules) and _double(rules, states, forward, policy)):
             continue
-        impact, rules = _impact(now, others, policy, states), others.copy()
-        if eliminate(impact.copy(), rules):
-            error = 0.0
-            for i in range(len(forward)):
-                for j in range(len(states)):
-                    error += abs(rules[forward[i], j] - policy[i, j])
-            if error <= 1e-8 * (1 + magnitude(policy)) and magnitude(rules) < math.inf:
+        # The policy must be what the equations make of it. Where rounding has left a gap, Newton's method closes it.
+        for _ in range(6):
+            impact, rules = _impact(now, others, policy, states), others.copy()
+            if not (eliminate(impact.copy(), rules) and magnitude(rules) < math.inf):
+                break
+            step, size = take(rules, forward, first, n_x), magnitude(policy) + 1e-3
+            _add(step, policy, -1.0)
+            if magnitude(step) <= 1e-12 * size:
                 return True, rules, impact
+            if not stein(take(rules, forward, ahead, n_f), step, take(rules, states, first, n_x)):
+                break
+            _add(policy, step, 1.0)
+            if magnitude(step) <= 1e-8 * size:  # so small that its effect is linear
+                expected = product(step, take(rules, states, first, ahead))
+                multiply(take(rules, np.arange(len(now)), ahead, n_f), expected, rules, rules)
+                return True, rules, _impact(now, others, policy, states)
     return False, others, now
+
+
+@kernel
+def _add(a: np.ndarray, b: np.ndarray, factor: float) -> None:
+    for i in range(len(a)):
+        for j in range(a.shape[1]):
+            a[i, j] += factor * b[i, j]
 
 
 @kernel
@@ -70,16 +127,15 @@ def _double(rules: np.ndarray, states: np.ndarray, forward: np.ndarray, policy: 
     """Turn the starting `policy` into f_t = policy x_(t-1).
 
     x_t = E x_(t-1) + Y f_(t+1) and f_t = X x_(t-1) + F f_(t+1) span one period, and each step joins two such spans.
-    E and F both vanish if, and only if, the solution is stable and unique.
+    Over t periods, E / STABLE^t and F STABLE^t both vanish if, and only if, the solution is stable and unique.
     """
     n_x, n_f = len(states), len(forward)
     first, ahead = np.int64(0), rules.shape[1] - padded(n_f)
     e, y = take(rules, states, first, n_x), take(rules, states, ahead, n_f)
     x, f = take(rules, forward, first, n_x), take(rules, forward, ahead, n_f)
-    for i in range(n_f):
-        for j in range(n_x):
-            x[i, j] -= policy[i, j]
+    _add(x, policy, -1.0)
     joint, inverse, v, next_f = f.copy(), f.copy(), f.copy(), f.copy()
+    growth = STABLE
     xe, u, through, next_e, yv = x.copy(), x.copy(), e.copy(), e.copy(), y.copy()
     for _ in range(MAX_DOUBLINGS):
         multiply(x, y, joint, None)
@@ -99,13 +155,12 @@ def _double(rules: np.ndarray, states: np.ndarray, forward: np.ndarray, policy: 
         multiply(e, yv, y, y)
         multiply(e, through, next_e, None)
         e, next_e, f, next_f = next_e, e, next_f, f
-        size_e, size_f = magnitude(e), magnitude(f)
+        growth *= growth
+        size_e, size_f = magnitude(e) / growth, magnitude(f) * growth
         if not size_e + size_f < 1e100:
             return False
         if size_e + size_f < 1e-2 and size_e * size_f < 1e-15:
-            for i in range(n_f):
-                for j in range(n_x):
-                    policy[i, j] += x[i, j]
+            _add(policy, x, 1.0)
             return True
     return False
 
@@ -129,7 +184,7 @@ def pull_back_linear(
     everything = np.arange(n)
     for k in range(n_f):
         rules_bar[forward[k], ahead + k] = 1
-    eliminate(transposed(impact, n), rules_bar)
+    eliminate_balanced(transposed(impact, n), rules_bar)
     multiplier = take(rules_bar, everything, first, ahead)
     transition = take(rules, states, first, ahead)
 

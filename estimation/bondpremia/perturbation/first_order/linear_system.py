@@ -1,5 +1,6 @@
 """A model's steady state and Jacobian as functions of its parameters, on one tape."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,14 +8,17 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
+from bondpremia.kernels.balancing import balance, is_well_scaled
 from bondpremia.kernels.compilation import kernel
 from bondpremia.kernels.simd import LANES
-from bondpremia.kernels.small_matrices import eliminate, zeros
+from bondpremia.kernels.small_matrices import eliminate, padded, zeros
+from bondpremia.perturbation.first_order.doubling import by_variable
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.language.symbols import DATED, Equation, parse, symbol
 from bondpremia.perturbation.language.tape import Recorder, pull_back, run
 
-RESIDUAL_TOLERANCE = 1e-8  # relative to one plus the size of the equation's left side
+RESIDUAL_TOLERANCE = 1e-8  # relative to the equation's size
+_PIN = 1e-11
 
 
 class Program(NamedTuple):
@@ -133,39 +137,93 @@ def _newton(program: Program, values: np.ndarray) -> bool:
     if _holds(program, values, 1e-14):
         return True
     for _ in range(8):
-        step, largest, change = zeros(len(unknown), len(unknown)), 1.0, 0.0
+        step, largest, change = np.zeros((len(unknown), LANES)), 1.0, 0.0
         for i in range(len(unknown)):
             step[i, 0], largest = values[program.residuals[i, 0]], max(largest, abs(values[unknown[i]]))
-        if not eliminate(static_jacobian(program, values), step):
+        if not solve_static(program, values, step, np.bool_(False)):
             return _holds(program, values, RESIDUAL_TOLERANCE)
         for i in range(len(unknown)):
             values[unknown[i]] += step[i, 0]
             change += abs(step[i, 0]) / (abs(values[unknown[i]]) + 1e-4 * largest)
         run(program.operations, values)
-        if not change > 1e-7:
-            return _holds(program, values, RESIDUAL_TOLERANCE)
-    return False
+        if not change > 1e-7 and _holds(program, values, 1e-12):
+            return True
+    return change <= 1e-7 and _holds(program, values, RESIDUAL_TOLERANCE)
 
 
 @kernel
 def _holds(program: Program, values: np.ndarray, tolerance: float) -> bool:
-    for i in range(len(program.residuals)):
-        if not abs(values[program.residuals[i, 0]]) < tolerance * (1 + abs(values[program.residuals[i, 1]])):
+    """Most equations pass against their left side alone, which saves working out their size."""
+    n, sizes = len(program.residuals), values[:0]
+    for i in range(n):
+        gap, left = abs(values[program.residuals[i, 0]]), abs(values[program.residuals[i, 1]])
+        if gap <= tolerance * left < math.inf:
+            continue
+        if len(sizes) == 0:
+            levels = np.zeros(n)
+            for j in range(n):
+                levels[j] = abs(values[program.levels[j]])
+            sizes = _sizes(_dependence(program, values), levels)
+        if not gap <= tolerance * (left + sizes[i]) < math.inf:
             return False
     return True
 
 
 @kernel
-def static_jacobian(program: Program, values: np.ndarray) -> np.ndarray:
-    """The derivatives of the steady-state residuals with respect to the unknown steady state."""
-    unknown = program.unknown
-    jacobian, adjoints = zeros(len(unknown), len(unknown)), np.zeros(len(values))
-    for i in range(len(unknown)):
+def _sizes(dependence: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """What a residual is small against, beside the left side. Both arguments are absolute values.
+
+    It is the size of the terms, plus one in case they are all zero. That one shrinks for an equation that hardly moves
+    when its variables move by their units. A unit is one, or less where a small change would upset another equation.
+    """
+    n = len(levels)
+    sizes, units = np.zeros(n), np.ones(n)
+    for i in range(n):
+        for j in range(n):
+            sizes[i] += dependence[i, j] * levels[j] if dependence[i, j] < math.inf else 0.0
+        for j in range(n):
+            if 1 + sizes[i] < dependence[i, j] * units[j] < math.inf:
+                units[j] = (1 + sizes[i]) / dependence[i, j]
+    for i in range(n):
+        reach = sizes[i]
+        for j in range(n):
+            reach += dependence[i, j] * units[j]
+        sizes[i] += 1e4 * reach if reach < 1e-4 else 1.0
+    return sizes
+
+
+@kernel
+def _dependence(program: Program, values: np.ndarray) -> np.ndarray:
+    now, others = assemble(program, values)
+    return by_variable(now, others, program.states, program.forward)[: len(program.residuals)]
+
+
+@kernel
+def solve_static(program: Program, values: np.ndarray, b: np.ndarray, transpose: bool) -> bool:
+    """Overwrite `b` with x such that J x + b = 0, or J' x + b = 0, for J the Jacobian of the steady-state residuals.
+
+    A unit root makes J singular. Faint extra equations x_j = 0 then supply the pivots that it lacks.
+    """
+    unknown, dependence = program.unknown, _dependence(program, values)
+    n, adjoints = len(unknown), np.zeros(len(values))
+    # Not J itself is balanced: where a lag cancels a level, it holds only rounding error.
+    rows, columns = (np.ones(n), np.ones(n)) if is_well_scaled(dependence) else balance(dependence)
+    system, right = zeros(n + padded(n), n), zeros(n + padded(n), b.shape[1])
+    for i in range(n):
         adjoints[program.residuals[i, 0]] = 1
         pull_back(program.operations, values, adjoints)
-        for j in range(len(unknown)):
-            jacobian[i, j], adjoints[unknown[j]] = adjoints[unknown[j]], 0
-    return jacobian
+        for j in range(n):
+            row, column = (j, i) if transpose else (i, j)
+            system[row, column], adjoints[unknown[j]] = rows[i] * adjoints[unknown[j]] * columns[j], 0
+        for j in range(b.shape[1]):
+            right[i, j] = b[i, j] * (columns[i] if transpose else rows[i])
+    for j in range(padded(n)):
+        system[n + j, j] = _PIN
+    solved = eliminate(system, right)
+    for i in range(n):
+        for j in range(b.shape[1]):
+            b[i, j] = right[i, j] * (rows[i] if transpose else columns[i])
+    return solved
 
 
 @kernel

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 
 import numpy as np
 import sympy
-from scipy.linalg import ordqz
 
 from bondpremia.errors import SolutionError
-from bondpremia.perturbation.first_order.diagnosis import SINGULAR, UNIT_CIRCLE, balanced, diagnose, pencil
+from bondpremia.kernels.balancing import balanced
+from bondpremia.perturbation.first_order.diagnosis import diagnose, stable_transition
 from bondpremia.perturbation.first_order.state_space import PERCENT, StateSpace
 from bondpremia.perturbation.first_order.steady_state import steady_levels
 from bondpremia.perturbation.language.interpreter import interpret, residuals
@@ -26,10 +26,11 @@ def qz_state_space(model: Model, parameters: Mapping[str, float], measured: Mapp
     keys += [("shock", name) for name in model.shocks]
     columns, blocks = {key: i for i, key in enumerate(keys)}, [n, 2 * n, 3 * n]
     lag, now, lead, shocks = np.hsplit(residuals(model, parameters, levels, columns)[2], blocks)
-    transition = _stable_transition(lag, now, lead)
+    transition = stable_transition(lag, now, lead)
     if transition is None:
         raise diagnose(model, lag, now, lead)
-    impact = -np.linalg.solve(now + lead @ transition, shocks)
+    (on_impact,), rows, units = balanced(now + lead @ transition)
+    impact = -units[:, None] * np.linalg.solve(on_impact, rows[:, None] * shocks)
 
     observables = tuple(measured)
     level, slopes = interpret(model, list(measured.values()), parameters, levels, columns)
@@ -45,21 +46,3 @@ def qz_state_space(model: Model, parameters: Mapping[str, float], measured: Mapp
     loading, direct = on_lag + on_now @ transition, on_now @ impact
     level, noise = PERCENT * level, PERCENT * np.abs(interpret(model, errors, parameters)[0])
     return StateSpace(model.variables, observables, model.shocks, transition, impact, level, loading, direct, noise)
-
-
-def _stable_transition(lag: np.ndarray, now: np.ndarray, lead: np.ndarray) -> np.ndarray | None:
-    """The T with roots inside the unit circle that solves lead T^2 + now T + lag = 0, if there is just one."""
-    n = len(now)
-    if not np.isfinite(lag + now + lead).all():
-        return None
-    (lag, now, lead), units = balanced(lag, now, lead)
-    try:
-        *_, top, bottom, _, basis = ordqz(*pencil(lag, now, lead), sort="iuc")
-        transition = np.linalg.solve(basis[:n, :n].T, basis[n:, :n].T).T
-    except ValueError:  # the pencil, or the basis, is singular
-        return None
-    top, bottom = np.abs(top), np.abs(bottom)
-    split = (top[:n] < (1 - UNIT_CIRCLE) * bottom[:n]).all() and (top[n:] > (1 + UNIT_CIRCLE) * bottom[n:]).all()
-    if not (split and (top + bottom).min() > SINGULAR and np.abs(transition).max() < 1 / SINGULAR):
-        return None
-    return transition * units[:, None] / units

@@ -1,7 +1,7 @@
 """The first-order solution at one parameter point."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from bondpremia.perturbation.first_order.doubling import solve_linear
 from bondpremia.perturbation.first_order.linear_system import LinearSystem, assemble
 from bondpremia.perturbation.first_order.steady_state import settled_values
 from bondpremia.perturbation.language.model import Model
+
+_CANCELLING = 100  # a stable transition with a loop through two states whose gain is over this, a period
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,30 @@ class FirstOrder:
     states: np.ndarray
     forward: np.ndarray
     noise: np.ndarray
+    basis: np.ndarray | None = None  # (x, x): if given, z holds the states' coordinates in these columns
+    coordinates: np.ndarray | None = None  # its inverse
+
+    def of_states(self, rows: np.ndarray) -> np.ndarray:
+        """From a row for each variable, one for each state of z."""
+        return rows[self.states] if self.coordinates is None else self.coordinates @ rows[self.states]
+
+    def well_conditioned(self) -> "FirstOrder":
+        """Itself, or in the Schur basis of its transition if that has large terms which cancel.
+
+        Higher orders would be products of such terms, and lose all their digits when they cancel too.
+        """
+        n_x = len(self.states)
+        transition = self.rules[self.states, :n_x]
+        if np.abs(transition * transition.T).sum() < _CANCELLING**2:
+            return self
+        from scipy.linalg import matrix_balance, schur  # slow to import
+
+        scaled, (units, _) = matrix_balance(transition, permute=False, separate=True)
+        # Roots of zero go last: they belong to the identities among the states, which the states never leave.
+        rotation = schur(scaled, sort=lambda real, imaginary: np.hypot(real, imaginary) > 1e-3)[1]
+        basis = units[:, None] * rotation
+        rules = np.hstack([self.rules[:, :n_x] @ basis, self.rules[:, n_x:]])
+        return replace(self, rules=rules, basis=basis, coordinates=rotation.T / units)
 
 
 def first_order(model: Model, system: LinearSystem, parameters: Mapping[str, float]) -> FirstOrder:

@@ -29,6 +29,9 @@ class Folding:
 
     @classmethod
     def of(cls, model: Model, linear: FirstOrder) -> Self:
+        if linear.basis is not None:
+            n_z = linear.rules.shape[1]
+            return cls(tuple(range(n_z)), np.arange(n_z), np.ones(n_z))
         if "sums" not in model.derived:
             lags = [symbol("before", model.variables[i]) for i in linear.states]
             model.derived["sums"] = _sums(model, lags + [symbol("shock", name) for name in model.shocks])

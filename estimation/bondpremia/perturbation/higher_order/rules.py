@@ -10,11 +10,12 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from bondpremia.errors import InputError, SolutionError
+from bondpremia.kernels.balancing import eliminate_balanced
 from bondpremia.perturbation.first_order.rules import FirstOrder
 from bondpremia.perturbation.higher_order.fewer_arguments import Folding
 from bondpremia.perturbation.higher_order.formulas import Formulas
 from bondpremia.perturbation.higher_order.next_period import next_period
-from bondpremia.perturbation.higher_order.sylvester import sylvester
+from bondpremia.perturbation.higher_order.sylvester import sylvester, with_padding
 from bondpremia.perturbation.higher_order.taylor import Taylor, shock_trace, substitute
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.language.symbols import Expression
@@ -30,7 +31,7 @@ def decision_rules(model: Model, parameters: Mapping[str, float], linear: FirstO
     rules.z[:] = linear.rules
     if order == 1:
         return rules
-    slope, anticipation, correction = linear.rules[linear.states], linear.anticipation, -np.linalg.inv(linear.impact)
+    slope, anticipation = linear.of_states(linear.rules), linear.anticipation
     folding = Folding.of(model, linear)
     kept = list(folding.kept)
 
@@ -43,7 +44,7 @@ def decision_rules(model: Model, parameters: Mapping[str, float], linear: FirstO
         rules.coefficients[:, : lower.coefficients.shape[1]] = lower.coefficients
         residual = evaluate(model, "equations", lambda: _residuals(model), parameters, rules, linear, folding)
         require_finite(residual, [f"Equation '{equation.name}'" for equation in model.equations])
-        residual.coefficients[:] = correction @ residual.coefficients
+        residual.coefficients[:] = _corrections(linear, residual.coefficients)
         if degree == 2:
             rules.zz[:] = complete(residual.zz)
             risk = residual.s + anticipation @ shock_trace(rules.zz[forward], n_x)
@@ -53,6 +54,17 @@ def decision_rules(model: Model, parameters: Mapping[str, float], linear: FirstO
             rules.zzz[:] = complete(residual.zzz)
             rules.zs[:] = complete(residual.zs + anticipation @ shock_trace(rules.zzz[forward], n_x) @ slope[:, kept])
     return rules
+
+
+def state_rules(rules: Taylor, linear: FirstOrder) -> Taylor:
+    return rules.like(linear.of_states(rules.level), linear.of_states(rules.coefficients))
+
+
+def _corrections(linear: FirstOrder, residuals: np.ndarray) -> np.ndarray:
+    """-inv(impact) residuals"""
+    solved = with_padding(residuals)
+    eliminate_balanced(with_padding(linear.impact), solved)
+    return solved[:, : residuals.shape[1]]
 
 
 def evaluate(
@@ -77,11 +89,13 @@ def evaluate(
     now = folding.restrict(rules) if folding else rules
     arguments = Taylor.constant(np.zeros(rules.n_z), now.n_z, rules.n_e, rules.order)
     arguments.z[list(folding.kept) if folding else range(now.n_z), range(now.n_z)] = 1
+    if linear.basis is not None:
+        arguments.z[: len(linear.basis), : len(linear.basis)] = linear.basis
     keys = [("before", model.variables[i]) for i in linear.states] + [("shock", name) for name in model.shocks]
     polynomials = dict(zip(keys, arguments.coefficients, strict=True))
     polynomials |= {("now", name): row for name, row in zip(model.variables, now.coefficients, strict=True)}
     if leads := [name for role, name in formulas.inputs if role == "ahead"]:
-        ahead = next_period(rules[[model.variables.index(name) for name in leads]], rules[linear.states])
+        ahead = next_period(rules[[model.variables.index(name) for name in leads]], state_rules(rules, linear))
         ahead = folding.restrict(ahead) if folding else ahead
         polynomials |= {("ahead", name): row for name, row in zip(leads, ahead.coefficients, strict=True)}
     values = [numbers.get(role, levels)[name] for role, name in formulas.inputs]

@@ -11,15 +11,15 @@ def sylvester(anticipation: np.ndarray, forcing: np.ndarray, transition: np.ndar
     """Summed by doubling: K (`anticipation`) and T are both stable. `forcing` is (rows, x, ..., x)."""
     if forcing.size == 0:
         return forcing
-    total = _with_padding(forcing)
-    if not _sum(_with_padding(anticipation), total.ravel(), _with_padding(transition), forcing.ndim - 1):
+    total = with_padding(forcing)
+    if not _sum(with_padding(anticipation), total.ravel(), with_padding(transition), forcing.ndim - 1):
         raise SolutionError(
             "The higher-order terms do not converge: a root is too near one. Make the model less persistent."
         )
     return total[..., : len(transition)]
 
 
-def _with_padding(array: np.ndarray) -> np.ndarray:
+def with_padding(array: np.ndarray) -> np.ndarray:
     wider = np.zeros((*array.shape[:-1], padded(array.shape[-1])))
     wider[..., : array.shape[-1]] = array
     return wider

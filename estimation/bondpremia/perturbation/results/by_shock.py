@@ -61,6 +61,8 @@ def path_by_shock(
         if not np.isfinite(value):
             raise InputError(f"The initial state of '{name}' is {value}. Give a finite deviation, or leave it out.")
     start, at_mean = np.array([given.get(name, 0.0) for name in states]), np.zeros_like(simulator.state)
+    if solution._linear.coordinates is not None:
+        start = solution._linear.coordinates @ start
     if solution.order > 1:
         at_mean[1] = process.mean_state()
 

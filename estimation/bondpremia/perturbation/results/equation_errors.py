@@ -7,6 +7,7 @@ from itertools import combinations, product
 import numpy as np
 import pandas as pd
 import sympy
+from scipy.special import erf, ndtr
 
 from bondpremia.errors import SolutionError, unknown_name
 from bondpremia.perturbation.higher_order.taylor import Taylor
@@ -16,6 +17,7 @@ from bondpremia.perturbation.results.simulation import Simulator
 from bondpremia.perturbation.solution import Solution
 
 _BLOCK_ENTRIES = 40_000  # periods times nodes at a time
+_FUNCTIONS = {"erf": erf, "NormalCdf": ndtr, "SignedLog": lambda x, reference: np.log(x * np.sign(reference))}
 
 
 def equation_errors(solution: Solution, equation: str, shocks: pd.DataFrame | np.ndarray) -> pd.DataFrame:
@@ -110,4 +112,4 @@ def _compiled(equation: Equation) -> tuple[list[tuple[str, str]], Callable[..., 
     atoms = sorted(equation.left.free_symbols | equation.right.free_symbols, key=str)
     plain = {atom: sympy.Symbol(f"a{number}") for number, atom in enumerate(atoms)}
     sides = [side.xreplace(plain) for side in (equation.left, equation.right)]
-    return [parse(atom) for atom in atoms], sympy.lambdify(list(plain.values()), sides, [np])
+    return [parse(atom) for atom in atoms], sympy.lambdify(list(plain.values()), sides, [_FUNCTIONS, np])

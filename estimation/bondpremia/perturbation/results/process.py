@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from bondpremia.errors import InputError, SolutionError, unknown_name
+from bondpremia.perturbation.first_order.unit_roots import Roots
 from bondpremia.perturbation.higher_order.taylor import Taylor
+from bondpremia.perturbation.results.long_run import LongRun
 from bondpremia.perturbation.results.simulation import Simulator
 
 MAX_PERIODS = 100_000_000  # simulated, where only summaries are kept
@@ -19,6 +21,8 @@ _FREQUENCIES = 256
 
 @dataclass(frozen=True)
 class Process:
+    """A moment that does not exist, because its variable has a unit root, is NaN."""
+
     names: tuple[str, ...]
     rules: Taylor
     states: Taylor
@@ -39,21 +43,25 @@ class Process:
         """The constant that future risk adds to each variable at the deterministic steady state."""
         return self._series(self.rules.s if self.rules.order > 1 else np.zeros(len(self.names)))
 
+    def stationary(self) -> pd.Series:
+        """Whether each variable is free of unit roots, at first order."""
+        return self._series(self._stationary(self.rules.z))
+
     def mean(self) -> pd.Series:
         """The ergodic mean, in closed form. Third order adds nothing to it, since shocks are symmetric."""
-        if self.rules.order == 1:
-            return self.steady_state()
-        on_states = self.rules.z[:, : len(self.states)] @ self.mean_state()
-        return self._series(self.rules.level + on_states + self._drift(self.rules))
+        return self._series(self._mean())
 
     def mean_state(self) -> np.ndarray:
-        """The mean of the second-order part of the states."""
+        """The mean of the second-order part of the states. With unit roots, that of its stationary part."""
+        if self._roots.lasting is not None:
+            return self._long_run.mean_state
         return np.linalg.solve(np.eye(len(self.states)) - self._transition, self._drift(self.states))
 
     def covariance(self, hp: float | None = None) -> pd.DataFrame:
         """At first order; of the cycles that a Hodrick-Prescott filter with smoothing `hp` leaves, if it is given."""
         if hp is None:
-            return self._frame(self.rules.z @ self._variance @ self.rules.z.T, self.names)
+            slope = self._existing(self.rules.z)
+            return self._frame(slope @ self._variance @ slope.T, self.names)
         response = self._filtered_response(hp)
         return self._frame(np.einsum("fis,fjs->ij", response, response.conj()).real, self.names)
 
@@ -77,8 +85,8 @@ class Process:
         elif horizon is not None:
             parts = (self._responses(horizon) ** 2).sum(axis=0)
         else:
-            each = (self._variance_from(np.diag(only)) for only in np.eye(len(self.shocks)))
-            parts = np.column_stack([((self.rules.z @ v) * self.rules.z).sum(axis=1) for v in each])
+            slope, each = self._existing(self.rules.z), map(self._variance_from, np.eye(len(self.shocks), dtype=bool))
+            parts = np.column_stack([((slope @ v) * slope).sum(axis=1) for v in each])
         return self._frame(parts, self.shocks)
 
     def impulse_response(self, shock: str, periods: int = 40) -> pd.DataFrame:
@@ -101,10 +109,10 @@ class Process:
         return pd.DataFrame(paths, index=index, columns=list(self.names))
 
     def simulated_moments(self, periods: int, seed: int, burn_in: int = 1000) -> pd.DataFrame:
-        """`mean` and `sd` along one pruned path, in constant memory."""
+        """`mean` and `sd` along one pruned path, in constant memory. Both are NaN where there is no ergodic mean."""
         if not (2 <= periods <= MAX_PERIODS and 0 <= burn_in <= 1_000_000):
             raise InputError(f"Simulate from 2 to {MAX_PERIODS:,} periods, after a burn-in of at most a million.")
-        generator, simulator, centre = np.random.default_rng(seed), self.simulator(), self.mean().to_numpy()
+        generator, simulator, centre = np.random.default_rng(seed), self.simulator(), self._mean()
         simulator.run(generator.standard_normal((burn_in, len(self.shocks))))
         sums = np.zeros((2, len(self.names)))
         for start in range(0, periods, 20_000):
@@ -137,22 +145,40 @@ class Process:
         return self.states.z[:, : len(self.states)]
 
     @cached_property
-    def _variance(self) -> np.ndarray:
-        return self._variance_from(np.eye(len(self.shocks)))
+    def _roots(self) -> Roots:
+        return Roots(self._transition, self.states.z[:, len(self.states) :])
 
-    def _variance_from(self, shock_variance: np.ndarray) -> np.ndarray:
-        """The first-order covariance of z."""
+    @cached_property
+    def _long_run(self) -> LongRun:
+        return LongRun(self.states, self._roots, self._variance)
+
+    @cached_property
+    def _variance(self) -> np.ndarray:
+        return self._variance_from(np.ones(len(self.shocks), dtype=bool))
+
+    def _variance_from(self, active: np.ndarray) -> np.ndarray:
+        """The first-order covariance of z, less any part with unit roots, if only these shocks are `active`."""
         n_x = len(self.states)
-        loading, power = self.states.z[:, n_x:], self._transition
-        total = loading @ shock_variance @ loading.T
-        while np.abs(power).sum() > 1e-8:  # doubling; the transition is stable
-            total, power = total + power @ total @ power.T, power @ power
         variance = np.zeros((self.rules.n_z, self.rules.n_z))
-        variance[:n_x, :n_x], variance[n_x:, n_x:] = total, shock_variance
+        variance[:n_x, :n_x], variance[n_x:, n_x:] = self._roots.variance(active), np.diag(active)
         return variance
 
+    def _stationary(self, loadings: np.ndarray, reach: np.ndarray | None = None) -> np.ndarray:
+        return self._roots.stationary(loadings[:, : len(self.states)], loadings[:, len(self.states) :], reach)
+
+    def _existing(self, loadings: np.ndarray) -> np.ndarray:
+        """With NaN in the rows that have no variance."""
+        return np.where(self._stationary(loadings)[:, None], loadings, np.nan)
+
+    def _mean(self) -> np.ndarray:
+        if self.rules.order == 1:
+            return np.where(self._stationary(self.rules.z), self.rules.level, np.nan)
+        if self._roots.lasting is not None:
+            return self.rules.level + self._long_run.shift(self.rules)
+        return self.rules.level + self.rules.z[:, : len(self.states)] @ self.mean_state() + self._drift(self.rules)
+
     def _sd(self, loadings: np.ndarray) -> np.ndarray:
-        return np.sqrt(np.maximum(((loadings @ self._variance) * loadings).sum(axis=1), 0))
+        return np.sqrt(np.maximum(((self._existing(loadings) @ self._variance) * loadings).sum(axis=1), 0))
 
     def _drift(self, rules: Taylor) -> np.ndarray:
         return rules.s + np.einsum("rij,ij->r", rules.zz, self._variance)
@@ -180,6 +206,10 @@ class Process:
         lead = np.exp(1j * frequency)[:, None, None] * np.eye(n_x)
         lagged = np.linalg.solve(lead - self._transition, self.states.z[None, :, n_x:])
         response = self.rules.z[:, :n_x] @ lagged + self.rules.z[:, n_x:]
+        if self._roots.lasting is not None:  # the filter differences four times, which leaves a seasonal root
+            left = np.linalg.matrix_power(self._transition - np.eye(n_x), 4) @ self._roots.reach
+            left[:, np.abs(left).sum(axis=0) <= 1e-8 * np.abs(self._roots.reach).sum(axis=0)] = 0
+            response[:, ~self._stationary(self.rules.z, left)] = np.nan
         return response * (penalty / (1 + penalty) / np.sqrt(_FREQUENCIES))[:, None, None]
 
     def _series(self, values: np.ndarray) -> pd.Series:

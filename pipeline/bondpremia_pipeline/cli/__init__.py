@@ -65,7 +65,9 @@ def main() -> None:
             _fail("The disk is full. Free some space and run again: earlier results are intact.")
         if error.filename is None:
             raise
-        _fail(f"Cannot use {error.filename}: {error.strerror}. Check the path and its permissions.")
+        in_use = " If it is open in Excel or another program, close it." if isinstance(error, PermissionError) else ""
+        path = error.filename2 or error.filename  # of a rename, the target
+        _fail(f"Cannot use {path}: {error.strerror}. Check the path and its permissions.{in_use}")
 
 
 def _fail(message: str) -> None:

@@ -4,18 +4,22 @@ import logging
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from bondpremia.errors import InputError
 from bondpremia_pipeline.data import catalogue, embedded
 from bondpremia_pipeline.data.catalogue import Wanted
+from bondpremia_pipeline.data.failures import DownloadError
 from bondpremia_pipeline.data.revisions import change, cut_short, doubts, revisions
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.reader.grid import read_bytes
 from bondpremia_pipeline.settings.data import DEFAULT_SAMPLE
 from bondpremia_pipeline.store.paths import RAW, located
-from bondpremia_pipeline.store.snapshot import Collection, Manifest, Snapshot, Source, now
+from bondpremia_pipeline.store.snapshot import Collection, Manifest, Snapshot, Source, now, snapshot_in
 
 log = logging.getLogger(__name__)
+
+_EXTRAS = {catalogue.NAKAMURA_STEINSSON, catalogue.ADRIAN_CRUMP_MOENCH}  # whose failure never stops a refresh
 
 
 def collect(job: Job, source: Source, old: Snapshot | None) -> Manifest:
@@ -25,16 +29,18 @@ def collect(job: Job, source: Source, old: Snapshot | None) -> Manifest:
         wanted = Wanted(wanted.needed, frozenset(catalogue.MIRROR_FILES) - set(old.manifest.unasked) | wanted.optional)
     with _collection(job) as collection:
         if source == "embedded":
-            location = _embed(collection)
+            _embed(collection)
         elif source == "mirror":
-            _copy_mirror(job, collection, wanted, location := job.settings.data.mirror)
+            _copy_mirror(job, collection, wanted, job.settings.data.mirror)
         else:
-            location = _download(job, collection, wanted, old if old and old.manifest.source == "live" else None)
+            collection.vintage = job.settings.data.vintage
+            is_refresh = old and (old.manifest.source, old.manifest.vintage) == ("live", collection.vintage)
+            _download(job, collection, wanted, old if is_refresh else None)
     comparable = old is not None and "embedded" not in (source, old.manifest.source)
     return Manifest(
         source=source,
-        location=location,
         time=now(),
+        **{key: getattr(collection, key) for key in ("location", "route", "vintage", "failure", "notice")},
         files=collection.files,
         warnings=collection.warnings + doubts(collection),
         revisions=revisions(collection, old) if old and comparable else [],
@@ -43,7 +49,7 @@ def collect(job: Job, source: Source, old: Snapshot | None) -> Manifest:
 
 
 def complete(job: Job, old: Snapshot, lacking: Wanted) -> Manifest:
-    """Stage the files that a kept snapshot lacks, from where the rest came. What it holds stays as it is."""
+    """Stage the files that a kept snapshot lacks, from where the rest came. No figure in it changes."""
     manifest = old.manifest
     # Further NIPA series may join only while the source still has the same figures for those at hand.
     held = manifest.files.keys() & catalogue.NIPA_FILES if lacking.all.intersection(catalogue.NIPA_FILES) else set()
@@ -52,19 +58,28 @@ def complete(job: Job, old: Snapshot, lacking: Wanted) -> Manifest:
         if manifest.source == "mirror":
             _copy_mirror(job, collection, wanted, manifest.location)
         else:
+            collection.vintage = manifest.vintage
             _download(job, collection, wanted, None)
         if revised := [name for name in held if change(old, collection, name)]:
             raise InputError(f"The source has since revised {catalogue.listed(revised)}, and vintages are never mixed.")
-    warnings = manifest.warnings + collection.warnings + doubts(collection)
-    for name in held:
-        (collection.folder / name).unlink()
-    return manifest.model_copy(
-        update={
-            "files": collection.files | manifest.files,
-            "warnings": list(dict.fromkeys(warnings)),
-            "unasked": [name for name in manifest.unasked if name not in lacking.all],
-        }
-    )
+    update = {
+        "files": manifest.files | collection.files,
+        "warnings": list(dict.fromkeys(manifest.warnings + collection.warnings + doubts(collection))),
+        "unasked": [name for name in manifest.unasked if name not in lacking.all],
+        "notice": manifest.notice or collection.notice,
+    }
+    if manifest.source == "live" and collection.files.keys() & catalogue.NIPA_FILES:
+        # All NIPA series were just downloaded, so the route that they took is the snapshot's.
+        update |= {key: getattr(collection, key) for key in ("location", "route", "failure")}
+    return manifest.model_copy(update=update)
+
+
+def mirror_manifest(folder: Path) -> Manifest | None:
+    """That of a mirror which is a copy of data/raw."""
+    try:
+        return snapshot_in(folder).manifest
+    except InputError:
+        return None
 
 
 @contextmanager
@@ -77,11 +92,11 @@ def _collection(job: Job) -> Iterator[Collection]:
         raise
 
 
-def _embed(collection: Collection) -> str:
+def _embed(collection: Collection) -> None:
     data = embedded.macrodata()
     collection.write(catalogue.EMBEDDED, data.to_csv(lineterminator="\n").encode())
     collection.record(catalogue.EMBEDDED, embedded.ORIGIN, data)
-    return embedded.ORIGIN
+    collection.location = embedded.ORIGIN
 
 
 def _copy_mirror(job: Job, collection: Collection, wanted: Wanted, location: str) -> None:
@@ -94,6 +109,9 @@ def _copy_mirror(job: Job, collection: Collection, wanted: Wanted, location: str
             f"The mirror {folder} lacks series that this run needs: {catalogue.listed(absent)}. "
             "Add them from FRED, correct data.mirror, or choose another data.source."
         )
+    collection.location = location
+    if copied := mirror_manifest(folder):
+        collection.route, collection.vintage, collection.notice = copied.route, copied.vintage, copied.notice
     for name in present:
         collection.write(name, read_bytes(folder / name))
         collection.record(name, f"{location.rstrip('/')}/{name}", catalogue.read_listed(name, folder / name))
@@ -101,23 +119,21 @@ def _copy_mirror(job: Job, collection: Collection, wanted: Wanted, location: str
         log.info("The mirror lacks these optional files: %s.", catalogue.listed(absent))
 
 
-def _download(job: Job, collection: Collection, wanted: Wanted, earlier: Snapshot | None) -> str:
-    from bondpremia_pipeline.data.download import DownloadError
+def _download(job: Job, collection: Collection, wanted: Wanted, earlier: Snapshot | None) -> None:
     from bondpremia_pipeline.data.live import download_all
 
-    settings = job.settings.data
     # A refresh must bring everything that the last download did, or the last one stays.
-    asked = Wanted(wanted.needed.union(earlier.manifest.source_files if earlier else ()), wanted.optional)
+    before = earlier.manifest.source_files if earlier else {}
+    kept = {name: before[name] for name in before if earlier and name in _EXTRAS and earlier.is_intact(name)}
+    asked = Wanted(wanted.needed | (before.keys() - _EXTRAS), wanted.optional)
     try:
-        download_all(collection, settings, asked, impatient=settings.source == "auto" and not settings.refresh)
+        download_all(collection, job.settings.data, asked, kept)
         sample = job.settings.sample.start or DEFAULT_SAMPLE[0], job.settings.sample.end or DEFAULT_SAMPLE[1]
         if problem := cut_short(collection, wanted.needed, sample, earlier):
-            raise DownloadError(problem)
+            raise DownloadError(problem, "Try again later.")
     except DownloadError as error:
-        cure = (
-            "Check the connection and the addresses under `data`, and try again later, or choose another data.source."
-        )
         if earlier:
-            cure = f"The snapshot is unchanged. Try again later, or run without a refresh; to start anew, delete {RAW}."
-        raise DownloadError(f"{error} {cure}") from error
-    return settings.fred_url
+            cure = f"The snapshot is unchanged, and a run without a refresh uses it. To start anew, delete {RAW}."
+            raise DownloadError(error.cause, f"{error.cure} {cure}") from None
+        raise
+    collection.files = kept | collection.files

@@ -7,11 +7,20 @@ from dataclasses import replace
 from bondpremia.errors import InputError
 from bondpremia_pipeline.data import catalogue
 from bondpremia_pipeline.data.catalogue import Wanted
-from bondpremia_pipeline.data.collect import collect, complete
+from bondpremia_pipeline.data.collect import collect, complete, mirror_manifest
+from bondpremia_pipeline.data.failures import DownloadError, is_offline
 from bondpremia_pipeline.data.own import own_files
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.store.paths import PRIVATE, RAW, located
-from bondpremia_pipeline.store.snapshot import MANIFEST, REFRESH, Manifest, Snapshot, damaged_snapshot, open_snapshot
+from bondpremia_pipeline.store.snapshot import (
+    MANIFEST,
+    REFRESH,
+    Manifest,
+    Snapshot,
+    Source,
+    damaged_snapshot,
+    open_snapshot,
+)
 
 log = logging.getLogger(__name__)
 
@@ -35,12 +44,17 @@ def run(job: Job) -> None:
         _spare(job, old, manifest)
     shutil.rmtree(own.folder, ignore_errors=True)
 
+    if manifest.failure and job.wanted.all:
+        log.warning(manifest.failure)
     if manifest.source == "embedded" and job.wanted.optional and not job.wanted.needed:
         log.info("Beside your own files there are only the embedded data.")
     elif manifest.source == "embedded" and job.wanted.needed:
+        cure = (
+            "For the full data, set data.source to auto, and unset BONDPREMIA_OFFLINE or name a mirror in data.mirror."
+        )
         log.warning(
-            "USING EMBEDDED DATA, which have no tax, transfers, yield curve or policy surprises. "
-            "For the full data, go online or name a mirror in data.mirror, with data.source set to auto."
+            "USING EMBEDDED DATA, which have no tax, transfers, yield curve or policy surprises. %s",
+            "The download failed, as said above." if manifest.failure else cure,
         )
 
 
@@ -52,7 +66,8 @@ def _spare(job: Job, old: Snapshot | None, new: Manifest) -> None:
         if path.is_file() and (name := path.relative_to(raw).as_posix()) not in ours:
             shutil.copy2(path, job.output(f"{RAW}/{name}"))
     if old and old.manifest.source != "embedded" and _loses(old.manifest, new):
-        aside = job.root / PRIVATE / ("last-download" if old.manifest.source == "live" else "last-mirror")
+        kind = "last-download" if old.manifest.source == "live" else "last-mirror"
+        aside = job.root / PRIVATE / (f"vintage-{old.manifest.vintage}" if old.manifest.vintage else kind)
         shutil.rmtree(aside, ignore_errors=True)
         shutil.copytree(raw, aside)
         log.info("The snapshot of %s is kept in %s. To return to it, make it %s.", old.manifest.time[:10], aside, RAW)
@@ -60,7 +75,7 @@ def _spare(job: Job, old: Snapshot | None, new: Manifest) -> None:
 
 def _loses(old: Manifest, new: Manifest) -> bool:
     """Whether the new snapshot is anything but a later edition of the old one."""
-    return old.source != new.source or not old.source_files.keys() <= new.files.keys()
+    return (old.source, old.vintage) != (new.source, new.vintage) or not old.source_files.keys() <= new.files.keys()
 
 
 def _without_replaced(job: Job) -> Wanted:
@@ -89,6 +104,8 @@ def _fetch(job: Job, old: Snapshot | None) -> Manifest:
             log.info(
                 "Keeping the snapshot from %s. To read data.mirror instead, use %s.", old.manifest.location, REFRESH
             )
+        if job.wanted.all and old.manifest.vintage and not job.settings.data.vintage:
+            log.warning("Keeping the vintage of %s. For the latest data, use %s.", old.manifest.vintage, REFRESH)
         return _completed(job, old)
 
     new = _from_best_source(job, old)
@@ -97,10 +114,12 @@ def _fetch(job: Job, old: Snapshot | None) -> Manifest:
             log.info("Refreshed: nothing was revised.")
         return old.manifest
     log.info("Fetched the %s data from %s.", new.source, new.location)
-    if old and old.manifest.source == new.source and not new.revisions:
+    if old and old.manifest.source == new.source != "embedded" and not new.revisions:
         log.info("Refreshed: nothing was revised.")
     for revision in new.revisions:
         log.info("Changed since the last snapshot: %s", revision)
+    if new.notice:
+        log.info(new.notice)
     for warning in new.warnings:
         log.warning(warning)
     return new
@@ -135,6 +154,8 @@ def _is_kept(job: Job, manifest: Manifest) -> bool:
     settings = job.settings.data
     if settings.refresh or manifest.source == "embedded" or settings.source not in ("auto", manifest.source):
         return False
+    if settings.vintage not in (None, manifest.vintage):
+        return False
     return settings.source == "auto" or not _is_other_mirror(job, manifest)
 
 
@@ -144,14 +165,15 @@ def _is_other_mirror(job: Job, manifest: Manifest) -> bool:
 
 
 def _from_best_source(job: Job, old: Snapshot | None) -> Manifest:
-    from bondpremia_pipeline.data.download import DownloadError, is_offline
-
     settings = job.settings.data
     previous = old.manifest.source if old else "embedded"
     if not job.wanted.all:
         return collect(job, "embedded", old)
+    if settings.vintage:
+        return collect(job, _source_of_vintage(job), old)
     if settings.source == "live" or settings.source == "mirror":
         return collect(job, settings.source, old)
+    failure = None
     if settings.source == "auto":
         if previous != "live" and located(job.root, settings.mirror).is_dir():
             return collect(job, "mirror", old)
@@ -162,12 +184,26 @@ def _from_best_source(job: Job, old: Snapshot | None) -> Manifest:
             try:
                 return collect(job, "live", old)
             except DownloadError as error:
-                log.warning("%s", error)
-    if old and old.path(catalogue.EMBEDDED) and old.is_intact(catalogue.EMBEDDED):
-        return old.manifest
-    return collect(job, "embedded", old)
+                failure = f"{error} Or name a copy of {RAW} from another machine in data.mirror."
+    is_at_hand = old and old.path(catalogue.EMBEDDED) and old.is_intact(catalogue.EMBEDDED)
+    manifest = old.manifest if old and is_at_hand else collect(job, "embedded", old)
+    return manifest.model_copy(update={"failure": failure})
+
+
+def _source_of_vintage(job: Job) -> Source:
+    """Other data never stand in for a vintage."""
+    settings = job.settings.data
+    copied = mirror_manifest(located(job.root, settings.mirror))
+    if settings.source in ("auto", "mirror") and copied and copied.vintage == settings.vintage:
+        return "mirror"
+    if settings.source in ("auto", "live"):
+        return "live"
+    raise InputError(
+        f"The {settings.source} data are not known to be the vintage of {settings.vintage}. "
+        "Set data.source to live, or leave data.vintage unset."
+    )
 
 
 def _contents(manifest: Manifest) -> tuple[object, ...]:
     hashes = {name: entry.sha256 for name, entry in manifest.source_files.items()}
-    return manifest.source, manifest.location, manifest.unasked, hashes
+    return manifest.source, manifest.location, manifest.vintage, manifest.failure, manifest.unasked, hashes

@@ -5,6 +5,7 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -16,6 +17,7 @@ from bondpremia_pipeline.engine.messages import report_to_stderr
 from bondpremia_pipeline.settings.compute import ComputeSettings
 
 MAX_DEFAULT_WORKERS = 4  # one a chain; each takes about 0.6 GB
+MAX_WINDOWS_WORKERS = 61  # Python refuses more there
 
 
 def open_executor(settings: ComputeSettings) -> AbstractContextManager[Executor | None]:
@@ -26,6 +28,8 @@ def open_executor(settings: ComputeSettings) -> AbstractContextManager[Executor 
         return open_cluster(settings.scheduler, settings.timeout_seconds)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     workers = settings.workers or min(cores, MAX_DEFAULT_WORKERS)
+    if sys.platform == "win32":
+        workers = min(workers, MAX_WINDOWS_WORKERS)
     return nullcontext() if workers == 1 else _processes(workers)
 
 

@@ -69,8 +69,24 @@ def _publish(root: Path) -> None:
     outputs = listing.read_text(encoding="utf-8").splitlines() if listing.exists() else []
     for output in outputs:
         if (finished / output).exists():
-            _replace(finished / output, root / output)
+            try:
+                _replace(finished / output, root / output)
+            except PermissionError as error:  # as Windows answers while a program holds the file, or one in the folder
+                raise InputError(
+                    f"Cannot replace {_locked_file(root / output)}. If it is open in Excel or another program, close "
+                    "it; else check its permissions. Then run again: the new results are kept until then."
+                ) from error
     shutil.rmtree(finished, ignore_errors=True)
+
+
+def _locked_file(target: Path) -> Path:
+    """The first file at or below `target` that cannot be written, or else `target`."""
+    for path in _files(target):
+        try:
+            path.open("rb+").close()
+        except PermissionError:
+            return path
+    return target
 
 
 def _replace(new: Path, target: Path) -> None:

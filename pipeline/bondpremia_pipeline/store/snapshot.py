@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 import pandas as pd
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
 from bondpremia.errors import InputError
 from bondpremia_pipeline.data.catalogue import ALL_FILES
@@ -38,7 +38,7 @@ class Manifest(BaseModel, frozen=True):
     revisions: list[str] = []  # against the snapshot that this one replaced
     unasked: list[str] = []  # files that no run has wanted yet; any other that is absent waits for a refresh
     route: Route | None = None  # by which the NIPA series were downloaded
-    vintage: str | None = None  # the day whose figures FRED's series are, if not that of the download
+    vintage: Annotated[str, Field(pattern=r"^[0-9-]{10}$")] | None = None  # the day as of which FRED's series are
     failure: str | None = None  # host, cause and cure, if these data stand in for others that could not be downloaded
     notice: str | None = None  # which the publisher's terms ask to have shown
 
@@ -80,6 +80,12 @@ class Collection:
     files: dict[str, Entry] = field(default_factory=dict)
     data: dict[str, pd.Series | pd.DataFrame] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    # As in the manifest.
+    location: str = ""
+    route: Route | None = None
+    vintage: str | None = None
+    failure: str | None = None
+    notice: str | None = None
 
     def write(self, name: str, content: bytes) -> Path:
         path = self.folder / name
@@ -100,7 +106,10 @@ def now() -> str:
 
 
 def open_snapshot(root: Path) -> Snapshot:
-    folder = root / RAW
+    return snapshot_in(root / RAW)
+
+
+def snapshot_in(folder: Path) -> Snapshot:
     try:
         manifest = Manifest.model_validate(read_json(folder / MANIFEST))
     except (InputError, ValidationError) as error:

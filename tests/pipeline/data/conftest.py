@@ -1,5 +1,7 @@
 """Made-up data in the layout of a mirror, a loopback server that serves them, and a working folder."""
 
+import io
+import json
 import logging
 import shutil
 import threading
@@ -8,10 +10,12 @@ from collections import defaultdict
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from importlib import import_module
 from types import SimpleNamespace
+from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 import pandas as pd
 import pytest
+import xlwt
 
 from bondpremia_pipeline.data import catalogue, download
 from bondpremia_pipeline.engine.job import Job
@@ -48,6 +52,43 @@ def made_up(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="session")
+def published(made_up):
+    """The files that their publishers lay out otherwise than a mirror does."""
+    codes = {"GDP": "A191RC", "PCECC96": "DPCERX", "PCECTPI": "DPCERG", "COE": "A033RC", "WASCUR": "A034RC"}
+    codes |= {"PROPINC": "A041RC", "RENTIN": "A048RC", "CPROFIT": "A051RC"}
+    accounts = ["%SeriesCode,Period,Value", 'A001RC,1947Q1,"244,142"']
+    for name in catalogue.NIPA_FILES:
+        ((heading, series),) = pd.read_csv(made_up / name, index_col=0, parse_dates=True).to_period("Q").items()
+        for quarter, value in series.items():
+            cell = f"{value:.3f}" if heading == "PCECTPI" else f"{1000 * value:,.0f}"
+            accounts.append(f'{codes.get(heading, heading[:6])},{quarter},"{cell}"')
+    rates = [
+        '"Series Description","Federal funds effective rate"',
+        *('"Unit:","Percent:_Per_Year"', '"Multiplier:","1"', '"Currency:","NA"'),
+        *('"Unique Identifier: ","H15/H15/RIFSPFF_N.M"', '"Time Period","RIFSPFF_N.M"'),
+        *(line[:7] + line[10:] for line in (made_up / "fred/FEDFUNDS.csv").read_text().splitlines()[1:]),
+    ]
+    shocks, premia, book = io.BytesIO(), io.BytesIO(), xlwt.Workbook()
+    with pd.ExcelWriter(shocks) as writer:
+        for sheet, values in (("PolicyNewsShocks1995", [9, 8]), ("PolicyNewsShocks", [0.01, -0.02])):
+            days = pd.to_datetime(["2001-01-03", "2001-01-31"])
+            table = pd.DataFrame({"date_daily": days, "FFR_shock": [1, 2], "policy_news_shock": values})
+            table.to_excel(writer, sheet_name=sheet, index=False)
+    for title, values in (("ACM Daily", [9, 8]), ("ACM Monthly", [1.5, 2.5])):
+        sheet = book.add_sheet(title)
+        rows = [("DATE", "ACMY10", "ACMTP10"), ("31-Jan-2001", 5, values[0]), ("30-Apr-2001", 6, values[1])]
+        for line, at in np.ndindex(3, 3):
+            sheet.write(line, at, rows[line][at])
+    book.save(premia)
+    return {
+        "bea": "\r\n".join([*accounts, ""]).encode(),
+        "funds_rate": "\r\n".join([*rates, ""]).encode(),
+        "nakamura_steinsson": shocks.getvalue(),
+        "adrian_crump_moench": premia.getvalue(),
+    }
+
+
 @pytest.fixture
 def own_mirror(made_up, tmp_path):
     """A copy to change."""
@@ -56,10 +97,19 @@ def own_mirror(made_up, tmp_path):
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
-        name = self.path.rpartition("=")[2].lstrip("/")
+        parts = urlsplit(self.path)
+        service, self.query = parts.path.lstrip("/"), dict(parse_qsl(parts.query))
+        name = self.query.get("id") or self.query.get("series_id") or service
         self.server.asked.append(name)
+        self.server.paths.append(self.path)
+        body = self.server.files.get(name, b"")
+        if service == "fred_api":
+            rows = (line.split(",") for line in body.decode().splitlines()[1:])
+            body = json.dumps({"observations": [{"date": day, "value": value or "."} for day, value in rows]}).encode()
+        elif service == "alfred":
+            body = body.replace(b"\n", f"_{self.query['vintage_date'].replace('-', '')}\n".encode(), 1)
         faults = self.server.faults[name]
-        (faults.pop(0) if faults else Handler.reply)(self, self.server.files.get(name, b""))
+        (faults.pop(0) if faults else self.server.down.get(service, Handler.reply))(self, body)
 
     def reply(self, body, status=200, headers=None):
         """A header set to None is left out."""
@@ -85,9 +135,15 @@ def listening():
 
 
 @pytest.fixture
-def server(listening, made_up, monkeypatch):
-    """`faults[name]` lists functions of (handler, true body) for the next requests. `pauses` replaces the waiting."""
-    listening.files = {path.stem: path.read_bytes() for path in made_up.glob("*/*")}
+def server(listening, made_up, published, monkeypatch):
+    """`faults[name]` lists functions of (handler, true body) for the next requests, and `down[service]` is one for all.
+
+    `pauses` replaces the waiting.
+    """
+    monkeypatch.delenv("FRED_API_KEY", raising=False)
+    monkeypatch.setattr(download, "SPACING", 0)
+    listening.down, listening.paths = {}, []
+    listening.files = {path.stem: path.read_bytes() for path in made_up.glob("*/*")} | published
     listening.files["THREEFYTP10"] = listening.files["kim_wright_daily"]
     listening.faults, listening.asked, listening.pauses = defaultdict(list), [], []
     monkeypatch.setattr(download, "time", SimpleNamespace(sleep=listening.pauses.append, monotonic=time.monotonic))

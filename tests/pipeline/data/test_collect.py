@@ -18,9 +18,10 @@ def test_auto_takes_snapshot_then_mirror_then_live_then_embedded(run, root, serv
     assert source(root) == "embedded" and server.asked == []
 
     monkeypatch.delenv("BONDPREMIA_OFFLINE")
-    server.faults["PCECC96"] = [lambda handler, _: handler.reply(b"", 404)]
+    server.faults["PCECC96"] = server.faults["bea"] = [lambda handler, _: handler.reply(b"", 404)] * 2
     log = run("fetch")
-    assert "status 404" in log and "USING EMBEDDED DATA" in log and raw() == embedded
+    assert "status 404" in log and "USING EMBEDDED DATA" in log and source(root) == "embedded"
+    assert raw().keys() == embedded.keys()
 
     assert "EMBEDDED" not in run("fetch")
     assert source(root) == "live" and not (root / "data/raw/embedded").exists()

@@ -1,13 +1,16 @@
 import gzip
 import socket
+import ssl
 import time
 from datetime import UTC, datetime, timedelta
 from email.utils import format_datetime
 
 import pytest
+import urllib3
 
 from bondpremia_pipeline.data import download
-from bondpremia_pipeline.data.download import Downloader, DownloadError
+from bondpremia_pipeline.data.download import Downloader, with_query
+from bondpremia_pipeline.data.failures import DownloadError
 
 
 def status(code, **headers):
@@ -101,7 +104,7 @@ def test_the_size_limit_applies_to_the_unpacked_reply(server, monkeypatch):
 def test_a_first_try_gives_up_early_on_a_closed_port(server):
     with socket.socket() as closed, Downloader(10, 8, impatient=True) as session:
         closed.bind(("127.0.0.1", 0))
-        with pytest.raises(DownloadError, match=r"could not be reached \(attempts: 2"):
+        with pytest.raises(DownloadError, match=r"could not be reached \(connection refused\)\. Check"):
             session.download(f"http://127.0.0.1:{closed.getsockname()[1]}/")
 
 
@@ -110,3 +113,39 @@ def test_offline_nothing_is_asked_of_another_machine(server, monkeypatch):
     with pytest.raises(DownloadError, match="BONDPREMIA_OFFLINE is set"):
         get(server)
     assert server.asked == []
+
+
+def test_a_service_that_failed_is_asked_no_more_but_a_missing_file_says_nothing_of_the_next(server):
+    server.faults["GDP"], server.faults["COE"] = [status(404)], [status(504)] * 2
+    with Downloader(10, 1) as session:
+        for name in ("GDP", "COE", "GS10"):
+            with pytest.raises(DownloadError):
+                session.download(f"{server.address}/fred?id={name}")
+    assert server.asked == ["GDP", "COE", "COE"]
+
+
+def test_requests_to_a_host_are_spaced(server, monkeypatch):
+    monkeypatch.setattr(download, "SPACING", 0.5)
+    monkeypatch.setattr(download.time, "monotonic", lambda: sum(server.pauses))
+    with Downloader(10, 0) as session:
+        for name in ("GDP", "COE", "GS10"):
+            session.download(f"{server.address}/{name}")
+    assert server.pauses == [0.5, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("fault", "message", "pauses"),
+    [(ssl.SSLCertVerificationError, "REQUESTS_CA_BUNDLE", []), (ssl.SSLEOFError, "secure connection", [1, 2, 4])],
+)
+def test_only_a_failed_certificate_check_is_final(server, monkeypatch, fault, message, pauses):
+    def connect(_):
+        raise fault(1, "made up")
+
+    monkeypatch.setattr(urllib3.connection.HTTPConnection, "connect", connect)
+    with pytest.raises(DownloadError, match=message):
+        get(server)
+    assert server.pauses == pauses
+
+
+def test_an_address_keeps_its_query():
+    assert with_query("http://localhost/a?x=1%202&id=old#top", id="GDP") == "http://localhost/a?x=1%202&id=GDP"

@@ -23,10 +23,12 @@ def test_a_download_is_recorded_and_gives_what_a_mirror_of_it_gives(run, root, s
     run("fetch", "observables", "yields", source="live")
     manifest, live = open_snapshot(root).manifest, processed.load_observables(root)
     entry = manifest.files["fred/GDP.csv"]
-    assert (manifest.source, manifest.warnings, len(manifest.files)) == ("live", [], 36)
+    assert (manifest.source, manifest.warnings, len(manifest.files)) == ("live", [], 38)
     assert (entry.origin, entry.first, entry.last) == (f"{server.address}/fred?id=GDP", "1968-01-01", "2009-10-01")
     assert entry.sha256 == hashlib.sha256(server.files["GDP"]).hexdigest()
-    assert processed.load_surprises(root).tolist() == [0.75, -0.125]
+    assert processed.load_surprises(root, "bauer_swanson").tolist() == [0.75, -0.125]
+    assert processed.load_surprises(root).tolist() == [0.01, -0.02]
+    assert processed.load_term_premia(root).adrian_crump_moench.dropna().tolist() == [1.5, 2.5]
 
     assert "is kept in" in run("fetch", "observables", source="mirror", mirror=made_up)
     pd.testing.assert_frame_equal(processed.load_observables(root), live)

@@ -39,8 +39,11 @@ def test_nothing_is_downloaded_that_is_not_used(run, root, server):
 def test_a_larger_run_completes_the_snapshot_unless_the_accounts_were_revised(
     run, root, server, own_mirror, raw, source
 ):
-    data = {"source": source, "mirror": own_mirror}
-    run("fetch", wanted=SMALL, **data)
+    larger = Wanted(
+        SMALL.needed | {"fred/GDP.csv"}, SMALL.optional | {catalogue.KIM_WRIGHT, catalogue.NAKAMURA_STEINSSON_UPDATE}
+    )
+    data = {"source": source, "mirror": own_mirror, "wanted": larger}
+    run("fetch", **data | {"wanted": SMALL})
     small, path = raw(), own_mirror / "fred/PCECTPI.csv"
     assert len(small) == 5
     original = path.read_bytes()
@@ -52,13 +55,14 @@ def test_a_larger_run_completes_the_snapshot_unless_the_accounts_were_revised(
 
     path.write_bytes(original)
     server.files["PCECTPI"] = original
-    assert "Added to the snapshot" in run("fetch", "observables", **data)
+    assert "Added to the snapshot" in run("fetch", **data)
     whole = raw()
+    assert len(whole) == 7
     assert all(whole[path] == content for path, content in small.items() if path.name != "manifest.json")
     server.asked.clear()
     run("fetch", **data)
     assert server.asked == []
-    run("fetch", wanted=SMALL, refresh=True, **data)
+    run("fetch", refresh=True, **data | {"wanted": SMALL})
     assert raw() == whole
 
 

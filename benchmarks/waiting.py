@@ -17,7 +17,7 @@ COMMAND = str(Path(sys.executable).with_name("bondpremia"))
 # Between them these reach every kernel of the project.
 KERNELS = {
     "likelihood and gradient": "bp.Likelihood(bp.fiscal_model(), data).value_and_gradient({})",
-    "its entry for samplers": "from bondpremia.inference.likelihood.op import _exported; _exported()",
+    "its entry for samplers": "from bondpremia.inference.likelihood.c_entry import exported; exported()",
     "third order, bonds, simulation": "bp.solve(bp.fiscal_model(), order=3).simulate([[0.0] * 6])",
     "credit crunch": "from bondpremia.models.crunch import calibration, transition; "
     "transition.transition(calibration.calibrate())",

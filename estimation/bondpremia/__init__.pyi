@@ -19,6 +19,7 @@ from .inference.samplers.convergence import thinned_draws as thinned_draws
 from .inference.samplers.metropolis import sample_metropolis as sample_metropolis
 from .inference.samplers.nuts import sample_nuts as sample_nuts
 from .models.crunch.transition import credit_crunch as credit_crunch
+from .models.epstein_zin import epstein_zin_model as epstein_zin_model
 from .models.fiscal.model import fiscal_model as fiscal_model
 from .models.habitat.solve import solve_habitat as solve_habitat
 from .models.ladder import ladder_model as ladder_model

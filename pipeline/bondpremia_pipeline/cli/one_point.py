@@ -31,7 +31,7 @@ def loglik(
     import numpy as np
     import pandas as pd
 
-    from bondpremia.inference.checks.model_mistakes import _scale_gaps
+    from bondpremia.inference.checks.model_mistakes import scale_gaps
     from bondpremia.inference.likelihood.likelihood import Likelihood
     from bondpremia.inference.priors import JointPrior
     from bondpremia_pipeline.reader.choices import chosen_by
@@ -46,7 +46,7 @@ def loglik(
     with chosen.blaming_changes():
         likelihood.explain(point)
     observed = likelihood.observables[list(likelihood.observed)]
-    for size, (doubtful, _), remark in _scale_gaps([likelihood.state_space(point)], observed):
+    for size, (doubtful, _), remark in scale_gaps([likelihood.state_space(point)], observed, chosen.model.data_scale):
         if size > doubtful:
             print(f"Warning: {remark}", file=sys.stderr)
     densities = JointPrior(chosen.model.priors).marginal_log_densities(np.array([point[n] for n in likelihood.names]))

@@ -1,6 +1,6 @@
 """Which model a run or a command is about: a built-in one, or a user's file."""
 
-BUILT_IN = ("fiscal", "ladder")  # each is declared by the module of its name in this folder
+BUILT_IN = ("fiscal", "epstein_zin", "ladder")  # each is declared by the module of its name in this folder
 DEFAULT_MODEL = BUILT_IN[0]
 
 

@@ -49,7 +49,7 @@ def local_identification(
     batches = range(-(-max(samples, 4 * len(names)) // _BATCH))
     scores = np.vstack(list(map_chunks(partial(_scores, likelihood, point, seed), batches, executor, size=2)))
     size = np.sqrt((scores**2).mean(axis=0))
-    matters = size * JointPrior(likelihood.model.priors).sd > _ROUNDING
+    matters = size * JointPrior(likelihood.model.priors).spread > _ROUNDING
     unit = np.divide(scores, size * np.sqrt(len(scores)), out=np.zeros_like(scores), where=matters)
 
     _, strengths, directions = np.linalg.svd(unit, full_matrices=False)
@@ -80,9 +80,9 @@ def _scores(likelihood: Likelihood, point: dict[str, float], seed: int, batches:
 def contraction(likelihood: Likelihood, draws: pd.DataFrame) -> pd.DataFrame:
     """By parameter: the share of the prior's variance that is gone, and the mean's `shift` in prior sds."""
     prior, posterior = JointPrior(likelihood.model.priors), draws[likelihood.names]
-    table = pd.DataFrame({"prior_sd": prior.sd, "posterior_sd": posterior.std()}).rename_axis("parameter")
-    table["contraction"] = 1 - (table["posterior_sd"] / prior.sd) ** 2
-    table["shift"] = (posterior.mean() - prior.mean) / prior.sd
+    table = pd.DataFrame({"prior_sd": prior.spread, "posterior_sd": posterior.std()}).rename_axis("parameter")
+    table["contraction"] = 1 - (table["posterior_sd"] / prior.spread) ** 2
+    table["shift"] = (posterior.mean() - prior.centre) / prior.spread
     return table
 
 

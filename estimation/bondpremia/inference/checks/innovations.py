@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from bondpremia.inference.likelihood.forecasts import forecasts
+from bondpremia.inference.likelihood.forecasts import forecasts, initial_covariance
 from bondpremia.inference.likelihood.likelihood import Likelihood, Theta
-from bondpremia.inference.likelihood.synthetic import stationary_covariance
 
 OUTLIER = 3.0  # standard deviations
 LAGS = 4
@@ -49,12 +48,14 @@ class Innovations:
 
 
 def innovations(likelihood: Likelihood, theta: Theta) -> Innovations:
-    """Each observation less its forecast from all earlier quarters."""
+    """Each observation less its forecast from all earlier quarters. Those of the model's `presample` are left out."""
     likelihood.explain(theta)
     space, data = likelihood.state_space(theta), likelihood.observables[list(likelihood.observed)]
-    ahead = forecasts(space, stationary_covariance(space), data.to_numpy() - space.level)
+    opening = likelihood.opening(theta)
+    ahead = forecasts(space, initial_covariance(space, opening), opening, data.to_numpy() - space.level)
     errors, sd = (pd.DataFrame(values, data.index, data.columns) for values in (ahead.errors, np.sqrt(ahead.variances)))
-    return Innovations(errors, sd, (errors * ahead.weighted).sum(axis=1, min_count=1))
+    distance, counted = (errors * ahead.weighted).sum(axis=1, min_count=1), slice(likelihood.model.presample, None)
+    return Innovations(errors.iloc[counted], sd.iloc[counted], distance.iloc[counted])
 
 
 def _summary(z: np.ndarray) -> dict[str, float]:

@@ -1,18 +1,23 @@
 """Mistakes in a model, its priors or its data, named before anything is compiled or sampled."""
 
 import math
+import warnings
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from bondpremia.errors import InputError, SolutionError
-from bondpremia.inference.likelihood.likelihood import Likelihood
+from bondpremia.errors import BondpremiaWarning, InputError, SolutionError
+from bondpremia.inference.likelihood.likelihood import Likelihood, slope_units
+from bondpremia.inference.likelihood.start import no_stationary_start
 from bondpremia.inference.priors import JointPrior
 from bondpremia.perturbation.first_order.qz import qz_state_space
-from bondpremia.perturbation.first_order.state_space import StateSpace
+from bondpremia.perturbation.first_order.state_space import PERCENT, StateSpace
 from bondpremia.perturbation.first_order.steady_state import ResidualError, steady_levels
+from bondpremia.perturbation.first_order.unit_roots import Roots
 from bondpremia.perturbation.language.model import Model
+from bondpremia.perturbation.language.slopes import error_parameters
 from bondpremia.perturbation.language.symbols import parse
 from bondpremia.perturbation.results.premium import premium_variable
 
@@ -29,16 +34,21 @@ def check_model(model: Model, observables: pd.DataFrame, *, any_scale: bool = Fa
 
     With `any_scale`, data whose scale is far from the model's get a remark too, and no error.
     """
-    likelihood = Likelihood(model, observables)
-    data = likelihood.observables[list(likelihood.observed)]
+    with warnings.catch_warnings(action="ignore", category=BondpremiaWarning):
+        likelihood = Likelihood(model, observables)
+    if remark := slope_units(model, likelihood.observables):
+        raise InputError(remark)
+    data = likelihood.observables[[name for name in likelihood.observed if name in model.macro_observables]]
     prior = JointPrior(model.priors)
     draws = prior.draw(np.random.default_rng(0), _DRAWS) if prior.names else np.empty((0, 0))
     remarks = [*_check_priors(model, prior, draws), *_idle_parameters(model)]
     spaces = _solvable_points(model, prior, draws, list(data), remarks)
-    _check_rank(spaces, list(data))
+    seen = {frozenset(data.columns[row]) for row in np.unique(data.notna().to_numpy(dtype=bool), axis=0)}
+    for together in sorted(sorted(names) for names in seen if names and not any(names < more for more in seen)):
+        _check_rank(spaces, [name for name in data if name in together])
     if model.premium is not None:
         premium_variable(model)
-    for size, (doubtful, refused), remark in _scale_gaps(spaces, data):
+    for size, (doubtful, refused), remark in scale_gaps(spaces, data, model.data_scale):
         if size > refused and not any_scale:
             raise InputError(remark)
         remarks += [remark] if size > doubtful else []
@@ -63,7 +73,9 @@ def _check_priors(model: Model, prior: JointPrior, draws: np.ndarray) -> Iterato
 def _idle_parameters(model: Model) -> Iterator[str]:
     expressions = [side for equation in model.equations for side in (equation.left, equation.right)]
     expressions += [*model.steady_state.values(), *model.observables.values(), *model.measurement_error.values()]
+    expressions += [model.discount] if model.observed_yields else []
     used = {parse(atom) for expression in expressions for atom in expression.free_symbols}
+    used |= {("p", q.name) for q in error_parameters(model.observed_yields)}
     if idle := [name for name in model.priors if ("p", name) not in used]:
         yield f"No equation or observable uses {', '.join(idle)}, so the posterior will only repeat the prior."
 
@@ -73,7 +85,7 @@ def _solvable_points(
 ) -> list[StateSpace]:
     """The solution at the defaults and at the prior mean; failing both, at some draw from the prior."""
     defaults, spaces, failures = model.defaults, list[StateSpace](), list[SolutionError]()
-    for trial, row in enumerate([np.array([defaults[name] for name in prior.names]), prior.mean, *draws[:_TRIALS]]):
+    for trial, row in enumerate([np.array([defaults[name] for name in prior.names]), prior.centre, *draws[:_TRIALS]]):
         if spaces and trial > 1:
             break
         point = defaults | dict(zip(prior.names, map(float, row), strict=True))
@@ -84,7 +96,12 @@ def _solvable_points(
         try:
             if not spaces:
                 _check_closed_form(model, prior, point)
-            spaces.append(qz_state_space(model, point, {name: model.observables[name] for name in observed}))
+            space = qz_state_space(model, point, {name: model.observables[name] for name in observed})
+            stationary = Roots(space.transition, space.impact).stationary(space.loading, space.direct)
+            if model.initial_variance is None and not stationary.all():
+                raise no_stationary_start([observed[j] for j in np.flatnonzero(~stationary)])
+            in_percent = {part: getattr(space, part) for part in ("level", "loading", "direct", "noise")}
+            spaces.append(replace(space, **{k: v * (model.data_scale / PERCENT) for k, v in in_percent.items()}))
         except SolutionError as error:
             if isinstance(error, ResidualError) and not spaces:
                 raise
@@ -104,7 +121,7 @@ def _check_closed_form(model: Model, prior: JointPrior, point: Mapping[str, floa
     if not model.closed_form:
         return
     steady_levels(model, point)
-    for name, mean, sd in zip(prior.names, prior.mean, prior.sd, strict=True):
+    for name, mean, sd in zip(prior.names, prior.centre, prior.spread, strict=True):
         moved = point[name] + math.copysign(sd / 10, mean - point[name])
         try:
             steady_levels(model, {**point, name: moved})
@@ -118,11 +135,15 @@ def _check_closed_form(model: Model, prior: JointPrior, point: Mapping[str, floa
 
 
 def _check_rank(spaces: list[StateSpace], observed: list[str]) -> None:
-    """However many shocks there are, the observables' spectrum is singular if some combination of them never moves."""
+    """However many shocks there are, the observables' spectrum is singular if some combination of them never moves.
+
+    `observed` are seen in the same quarter: a series that replaces another may measure the same thing.
+    """
     tied: list[str] = []
     for space in spaces:
         lagged = np.linalg.solve(np.exp(1j) * np.eye(len(space.transition)) - space.transition, space.impact)
         response = np.hstack([space.direct + space.loading @ lagged, np.diag(space.noise)])
+        response = response[[space.observables.index(name) for name in observed]]
         sizes = np.linalg.norm(response, axis=1, keepdims=True)
         rows, strengths, _ = np.linalg.svd(response / np.where(sizes > 1e-13 * sizes.max(), sizes, np.inf))
         if strengths[-1] > 1e-9:
@@ -135,8 +156,14 @@ def _check_rank(spaces: list[StateSpace], observed: list[str]) -> None:
     )
 
 
-def _scale_gaps(spaces: list[StateSpace], data: pd.DataFrame) -> Iterator[tuple[float, tuple[int, int], str]]:
+def scale_gaps(
+    spaces: list[StateSpace], data: pd.DataFrame, data_scale: float = PERCENT
+) -> Iterator[tuple[float, tuple[int, int], str]]:
     """How far each observable's spread and mean are from the model's, at the point that suits them best."""
+    unit = " percent" if data_scale == PERCENT else ""
+    units = (
+        "in percent and the model's observables as fractions" if unit else f"as {data_scale:g} times the observables"
+    )
     spreads = np.array([_sample_sd(space, len(data)) for space in spaces]).T
     levels = np.array([space.level for space in spaces]).T
     for name, spread, level in zip(data, spreads, levels, strict=True):
@@ -146,14 +173,14 @@ def _scale_gaps(spaces: list[StateSpace], data: pd.DataFrame) -> Iterator[tuple[
         with np.errstate(divide="ignore", invalid="ignore"):
             factors = np.nan_to_num(np.maximum(sd / spread, spread / sd), nan=np.inf, posinf=np.inf)
         remark = (
-            f"The scale of '{name}' is far from the model's: its standard deviation is {sd:.3g} percent in the data "
-            f"and {spread[np.argmin(factors)]:.3g} in the model. Write data in percent and the model's observables as "
-            "fractions, both quarterly or both annual; or bring the shocks' defaults and priors nearer the data."
+            f"The scale of '{name}' is far from the model's: its standard deviation is {sd:.3g}{unit} in the data "
+            f"and {spread[np.argmin(factors)]:.3g} in the model. Write data {units}, "
+            "both quarterly or both annual; or bring the shocks' defaults and priors nearer the data."
         )
         yield factors.min(), _SD_FACTORS, remark
         centre = level[np.argmin(np.abs(level - mean))]
         remark = (
-            f"The level of '{name}' is far from the model's: its mean is {round(mean, 6) + 0:.3g} percent in the data "
+            f"The level of '{name}' is far from the model's: its mean is {round(mean, 6) + 0:.3g}{unit} in the data "
             f"and {centre:.3g} in the model. Remove the mean from both (in the model, x - steady(x)) or from neither."
         )
         yield abs(mean - centre) / max(sd, spread.max()), _MEAN_GAPS, remark

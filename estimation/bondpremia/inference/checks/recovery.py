@@ -51,7 +51,7 @@ def recover(
     """Simulate data with the quarters and gaps of the likelihood's own, and estimate with no hint of the truth."""
     likelihood.explain(truth)
     values, prior = likelihood.parameters(truth), JointPrior(likelihood.model.priors)
-    artificial, mode = _simulate_and_climb(likelihood, values, pd.Series(prior.mean, prior.names), starts, seed)
+    artificial, mode = _simulate_and_climb(likelihood, values, pd.Series(prior.centre, prior.names), starts, seed)
     return Recovery(pd.Series(values)[prior.names], artificial, mode, sample(artificial, mode, seed=seed))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 
 from bondpremia.errors import SolutionError
+from bondpremia.inference.likelihood.start import stationary_covariance
 from bondpremia.perturbation.first_order.state_space import StateSpace
 
 
@@ -23,16 +24,22 @@ class Forecasts:
     gains: np.ndarray  # (quarters, observables, states)
 
 
-def forecasts(space: StateSpace, initial_variance: np.ndarray, data: np.ndarray) -> Forecasts:
+def initial_covariance(space: StateSpace, opening: np.ndarray | None) -> np.ndarray:
+    """Of the states before the sample. With an `opening` (see `Likelihood.opening`) they have no part."""
+    return stationary_covariance(space) if opening is None else np.zeros_like(space.transition)
+
+
+def forecasts(space: StateSpace, initial: np.ndarray, opening: np.ndarray | None, data: np.ndarray) -> Forecasts:
     """One quarter ahead, for `data` less their steady state. No state's variance is inverted, so states that the data
     pin down exactly do no harm."""
     n_x = len(space.states)
     on_states, on_shocks = np.vstack([space.transition, space.loading]), np.vstack([space.impact, space.direct])
-    news = on_shocks @ on_shocks.T + np.diag(np.concatenate([np.zeros(n_x), space.noise**2]))
+    noise = np.diag(np.concatenate([np.zeros(n_x), space.noise**2]))
+    first, news = (root @ root.T + noise for root in (on_shocks if opening is None else opening, on_shocks))
     errors, variances, weighted = np.zeros((3, *data.shape))
-    gains, state, variance = np.zeros((*data.shape, n_x)), np.zeros(n_x), initial_variance
+    gains, state, variance = np.zeros((*data.shape, n_x)), np.zeros(n_x), initial
     for t, present in enumerate(~np.isnan(data)):
-        forecast, joint = on_states @ state, on_states @ variance @ on_states.T + news
+        forecast, joint = on_states @ state, on_states @ variance @ on_states.T + (news if t else first)
         state, variance = forecast[:n_x], joint[:n_x, :n_x]
         errors[t], variances[t] = data[t] - forecast[n_x:], joint.diagonal()[n_x:]
         if present.any():

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bondpremia.inference.likelihood.forecasts import forecasts
+from bondpremia.inference.likelihood.forecasts import forecasts, initial_covariance
 from bondpremia.inference.likelihood.likelihood import Likelihood, Theta
-from bondpremia.inference.likelihood.synthetic import stationary_covariance
 from bondpremia.perturbation.first_order.state_space import StateSpace
 from bondpremia.perturbation.results.by_shock import INITIAL_STATE
 
@@ -18,25 +17,42 @@ STEADY_STATE, MEASUREMENT_ERROR = "steady state", "measurement error"
 class Smoothed:
     """What happened, given the whole sample.
 
-    `shocks` are in standard deviations and `measurement_errors` in percent, by quarter. `initial_state` holds the
-    states' deviations in the quarter before the sample.
+    `shocks` are in standard deviations and `measurement_errors` in the data's units, by quarter; the latter include
+    the errors of any slopes. `initial_state` holds the states' deviations in the quarter before the sample. Under a
+    model's `initial_variance` the first quarter is itself the start: it has no shocks, and `initial_state` is the one
+    that comes nearest to leading there.
     """
 
     shocks: pd.DataFrame
     measurement_errors: pd.DataFrame
     initial_state: pd.Series
     _space: StateSpace
+    _opening: np.ndarray  # what the start adds to the first quarter's states and observables
 
     def decomposition(self) -> pd.DataFrame:
-        """In percent, columns (observable, source) that sum to the data, and to its estimate where it is missing."""
-        space, n_e = self._space, len(self._space.shocks)
-        alone = self.shocks.to_numpy()[:, :, None] * np.eye(n_e, n_e + 1)
-        start = np.outer(self.initial_state, np.eye(n_e + 1)[-1])
-        errors = self.measurement_errors.to_numpy()[:, :, None]
-        parts = [np.broadcast_to(space.level[:, None], errors.shape), _deviations(space, start, alone), errors]
+        """Columns (observable, source) that sum to the data, and to its estimate where it is missing.
+
+        A slope's "steady state" is its mean, which includes risk.
+        """
+        space, errors = self._space, self.measurement_errors.to_numpy()[:, :, None]
+        parts = [np.broadcast_to(space.level[:, None], errors.shape), self._by_source()[1], errors]
         sources = [STEADY_STATE, *space.shocks, INITIAL_STATE, MEASUREMENT_ERROR]
         columns = pd.MultiIndex.from_product([space.observables, sources], names=["observable", "source"])
         return pd.DataFrame(np.concatenate(parts, axis=2).reshape(len(errors), -1), self.shocks.index, columns)
+
+    def arguments(self) -> np.ndarray:
+        """z = (lagged states, shocks), by what caused it: (quarters, z, each shock and then the initial state)."""
+        lagged = self._by_source()[0]
+        lagged[0, :, -1] = self.initial_state
+        return np.concatenate([lagged, self._alone], axis=1)
+
+    @property
+    def _alone(self) -> np.ndarray:
+        n_e = len(self._space.shocks)
+        return self.shocks.to_numpy()[:, :, None] * np.eye(n_e, n_e + 1)
+
+    def _by_source(self) -> tuple[np.ndarray, np.ndarray]:
+        return _paths(self._space, np.outer(self._opening, np.eye(len(self._space.shocks) + 1)[-1]), self._alone)
 
 
 def smooth(likelihood: Likelihood, theta: Theta, generator: np.random.Generator | None = None) -> Smoothed:
@@ -45,43 +61,66 @@ def smooth(likelihood: Likelihood, theta: Theta, generator: np.random.Generator 
     A draw is an imagined history, corrected by the expectation of what the data add to it (Durbin and Koopman 2002).
     """
     likelihood.explain(theta)
-    space = likelihood.state_space(theta)
-    data = likelihood.observables[list(space.observables)]
-    variance = stationary_covariance(space)
+    space, root = likelihood.state_space(theta), likelihood.opening(theta)
+    data, variance = likelihood.observables[list(space.observables)], initial_covariance(space, root)
+    on_states, on_shocks = np.vstack([space.transition, space.loading]), np.vstack([space.impact, space.direct])
     start, shocks, errors = np.zeros(len(variance)), np.zeros((len(data), len(space.shocks))), np.zeros(data.shape)
-    unexplained = data.to_numpy() - space.level
+    unexplained, opening = data.to_numpy() - space.level, np.zeros(len(on_states))
     if generator is not None:
         sizes, directions = np.linalg.eigh(variance)  # singular where one state follows from others
         start = directions @ (np.sqrt(np.maximum(sizes, 0)) * generator.standard_normal(len(sizes)))
         shocks, errors = generator.standard_normal(shocks.shape), space.noise * generator.standard_normal(errors.shape)
-        unexplained -= _deviations(space, start, shocks) + errors
-    on_start, on_shocks, on_errors = _expectations(space, variance, unexplained)
+        if root is not None:
+            opening, shocks[0] = root @ generator.standard_normal(root.shape[1]), 0
+        unexplained -= _paths(space, opening + on_states @ start, shocks)[1] + errors
+
+    scores = _scores(space, variance, root, unexplained)
+    shocks, errors = shocks + scores @ on_shocks, errors + scores[:, len(start) :] * space.noise**2
+    if root is None:
+        start = start + variance @ (scores[0] @ on_states)
+        opening = on_states @ start
+    else:
+        opening, shocks[0] = opening + root @ (scores[0] @ root), 0
+        start = np.linalg.lstsq(space.transition, opening[: len(start)], rcond=1e-10)[0]
+
+    # The slopes' errors are states to the filter, and no part of the model.
+    n_x, n_e = len(start) - len(likelihood.maturities), len(likelihood.model.shocks)
+    own, own_opening = _of_model(space, n_x, n_e), np.delete(opening, np.s_[n_x : len(start)])
+    if likelihood.maturities:
+        own_opening[n_x:] -= space.loading[:, n_x:] @ start[n_x:] * (root is None)
+        errors += _paths(space, opening, shocks)[1] - _paths(own, own_opening, shocks[:, :n_e])[1]
     return Smoothed(
-        pd.DataFrame(shocks + on_shocks, data.index, list(space.shocks)),
-        pd.DataFrame(errors + on_errors, data.index, data.columns),
-        pd.Series(start + on_start, list(space.states)),
-        space,
+        pd.DataFrame(shocks[:, :n_e], data.index, list(own.shocks)),
+        pd.DataFrame(errors, data.index, data.columns),
+        pd.Series(start[:n_x], list(own.states)),
+        own,
+        own_opening,
     )
 
 
-def _expectations(
-    space: StateSpace, initial_variance: np.ndarray, data: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The initial state, shocks and measurement errors, given `data` less their steady state."""
-    n_x, forward = len(space.states), forecasts(space, initial_variance, data)
-    on_states, on_shocks = np.vstack([space.transition, space.loading]), np.vstack([space.impact, space.direct])
-    # Backward: the derivative of the log likelihood in each quarter's states and observables.
+def _scores(space: StateSpace, initial: np.ndarray, opening: np.ndarray | None, data: np.ndarray) -> np.ndarray:
+    """The derivative of the log density of `data` (less the steady state) in each quarter's states and observables."""
+    n_x, forward = len(space.states), forecasts(space, initial, opening, data)
+    on_states = np.vstack([space.transition, space.loading])
     scores, later = np.empty((len(data), len(on_states))), np.zeros(n_x)
     for t in reversed(range(len(data))):
         scores[t, :n_x], scores[t, n_x:] = later, forward.weighted[t] - forward.gains[t] @ later
         later = scores[t] @ on_states
-    return initial_variance @ later, scores @ on_shocks, scores[:, n_x:] * space.noise**2
+    return scores
 
 
-def _deviations(space: StateSpace, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-    """The observables, less steady state and noise: (quarters, shocks, ...) -> (quarters, observables, ...)."""
-    state, paths = start, np.empty((len(shocks), len(space.observables), *shocks.shape[2:]))
-    for t, shock in enumerate(shocks):
-        paths[t] = space.loading @ state + space.direct @ shock
-        state = space.transition @ state + space.impact @ shock
-    return paths
+def _of_model(space: StateSpace, n_x: int, n_e: int) -> StateSpace:
+    blocks = space.transition[:n_x, :n_x], space.impact[:n_x, :n_e], space.level, space.loading[:, :n_x]
+    return StateSpace(
+        space.states[:n_x], space.observables, space.shocks[:n_e], *blocks, space.direct[:, :n_e], space.noise
+    )
+
+
+def _paths(space: StateSpace, opening: np.ndarray, shocks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Lagged states, and observables less steady state and noise: (quarters, shocks, ...) -> (quarters, each, ...)."""
+    n_x, on_states = len(space.states), np.vstack([space.transition, space.loading])
+    paths = np.moveaxis(np.tensordot(np.vstack([space.impact, space.direct]), shocks, (1, 1)), 0, 1).copy()
+    paths[0] += opening
+    for t in range(1, len(paths)):
+        paths[t] += on_states @ paths[t - 1, :n_x]
+    return np.concatenate([np.zeros_like(paths[:1, :n_x]), paths[:-1, :n_x]]), paths[:, n_x:]

@@ -2,21 +2,20 @@
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import solve_discrete_lyapunov
 
+from bondpremia.errors import SolutionError
 from bondpremia.inference.likelihood.likelihood import Likelihood, Theta
+from bondpremia.inference.likelihood.start import stationary_covariance
 from bondpremia.perturbation.first_order.state_space import StateSpace
 
 
-def stationary_covariance(space: StateSpace) -> np.ndarray:
-    if not len(space.transition):
-        return np.zeros((0, 0))
-    return solve_discrete_lyapunov(space.transition, space.impact @ space.impact.T, method="bilinear")
-
-
 def sample_paths(space: StateSpace, periods: int, generator: np.random.Generator, count: int = 1) -> np.ndarray:
-    """(count, periods, observables)"""
-    variances, axes = np.linalg.eigh(stationary_covariance(space))  # singular, as a rule, so not by Cholesky
+    """(count, periods, observables). Observables with a unit root start from the steady state."""
+    try:
+        covariance = stationary_covariance(space)
+    except SolutionError:
+        covariance = np.zeros_like(space.transition)
+    variances, axes = np.linalg.eigh(covariance)  # singular, as a rule, so not by Cholesky
     state = generator.standard_normal((count, len(axes))) @ (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T
     shocks = generator.standard_normal((periods, count, space.impact.shape[1]))
     lagged = np.empty((periods, *state.shape))

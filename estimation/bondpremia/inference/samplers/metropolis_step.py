@@ -15,7 +15,7 @@ from bondpremia.inference.samplers.pytensor_settings import uses_pytensor
 from bondpremia.inference.samplers.whitened_posterior import Arrays, Target
 
 TARGET_ACCEPTANCE = 0.25
-_COMPILED: dict[object, tuple[pm.Model, Any, dict[str, Any]]] = {}  # by priors
+_COMPILED: dict[object, tuple[pm.Model, Any, dict[str, Any]]] = {}  # by priors, and whether there are yields
 
 
 class JointRandomWalk(ArrayStep):
@@ -86,12 +86,12 @@ def run_stretch(target: Target, before: Arrays | None, steps: int, tuning: bool,
 
 
 def _compiled(target: Target) -> tuple[pm.Model, Any]:
-    if target.priors not in _COMPILED:
+    if (target.priors, target.yields) not in _COMPILED:
         model, shared = pymc_model(target, gradient=False)
         function = model.compile_fn(model.logp(), inputs=model.value_vars, point_fn=False, trust_input=True)
         function(np.zeros(len(target.names)))
-        _COMPILED[target.priors] = model, function, shared
-    model, function, shared = _COMPILED[target.priors]
+        _COMPILED[target.priors, target.yields] = model, function, shared
+    model, function, shared = _COMPILED[target.priors, target.yields]
     for name, value in target.data.items():
         shared[name].set_value(value)
     return model, function

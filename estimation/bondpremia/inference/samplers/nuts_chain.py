@@ -18,14 +18,16 @@ _STATISTICS = {
     "n_steps": "n_steps",
     "step_size": "step_size",
 }
-_COMPILED: dict[object, Any] = {}  # by priors
+_COMPILED: dict[object, Any] = {}  # by priors, and whether there are yields
 
 
 @uses_pytensor
 def run_chain(target: Target, draws: int, tune: int, target_accept: float, seed: list[int]) -> Arrays:
-    if target.priors not in _COMPILED:
-        _COMPILED[target.priors] = nutpie.compile_pymc_model(pymc_model(target, gradient=True)[0], var_names=[WHITENED])
-    compiled = _COMPILED[target.priors].with_data(**target.data)
+    if (target.priors, target.yields) not in _COMPILED:
+        _COMPILED[target.priors, target.yields] = nutpie.compile_pymc_model(
+            pymc_model(target, gradient=True)[0], var_names=[WHITENED]
+        )
+    compiled = _COMPILED[target.priors, target.yields].with_data(**target.data)
     began = time.process_time()
     try:
         trace = nutpie.sample(

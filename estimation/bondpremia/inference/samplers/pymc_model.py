@@ -45,6 +45,7 @@ def pymc_model(target: Target, gradient: bool) -> tuple[pm.Model, dict[str, Any]
             if len(members := np.flatnonzero(prior.families == family)):
                 pm.Potential(f"{family}_prior", log_density(y[members], *prior.shapes[:, members]).sum())
         pm.Potential(
-            "likelihood", LikelihoodOp(gradient).make_node(x, shared["structure"], shared["numbers"]).outputs[0]
+            "likelihood",
+            LikelihoodOp(gradient, target.yields).make_node(x, shared["structure"], shared["numbers"]).outputs[0],
         )
     return model, shared

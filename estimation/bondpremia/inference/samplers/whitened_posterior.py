@@ -9,6 +9,7 @@ import xarray as xr
 
 from bondpremia.errors import InputError
 from bondpremia.inference.likelihood.likelihood import Likelihood
+from bondpremia.inference.likelihood.problem import observes_yields
 from bondpremia.inference.mode import Mode
 from bondpremia.inference.priors import JointPrior
 from bondpremia.parameters import Prior
@@ -39,6 +40,10 @@ class Target:
     @property
     def prior(self) -> JointPrior:
         return JointPrior(dict(zip(self.names, self.priors, strict=True)))
+
+    @property
+    def yields(self) -> bool:
+        return observes_yields(self.data["structure"])
 
     def parameters(self, whitened: np.ndarray) -> np.ndarray:
         centre, cholesky = self.data["whitening"][:, 0], self.data["whitening"][:, 1:]

@@ -1,9 +1,10 @@
 """A model: equations written once, checked for mistakes, and kept as expressions from which everything else derives."""
 
 import copy
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, Self
 
 import sympy
@@ -12,10 +13,12 @@ from bondpremia.errors import InputError, unknown_name
 from bondpremia.parameters import Parameter, Prior, by_name, resolve
 from bondpremia.perturbation.language import correlations as correlated
 from bondpremia.perturbation.language import declarations as checked
+from bondpremia.perturbation.language.slopes import error_parameters, slope_name
 from bondpremia.perturbation.language.symbols import Equation, Expression, Parameters, Period, Shocks, parse, symbol
 
 Named = Mapping[str, Expression]
 Equations = Callable[[Period, Period, Period, Shocks, Parameters], Sequence[Equation]]
+LONGEST_OBSERVED = 400  # quarters
 
 
 class Model:
@@ -34,6 +37,10 @@ class Model:
         called `premium` that does not move at first order, or else the ten-year term premium.
     policy_shock: the shock that stands for a monetary policy surprise.
     cures: by variable, what to do when an explosive root loads on it; under "indeterminate", what to do then.
+    presample: so many first quarters of the data inform the filter, and do not count in the likelihood.
+    initial_variance: None starts the filter from the stationary distribution. A number is the variance, in the model's
+        units, of each state and observed variable in the first quarter; Dynare's `lik_init=2` is 10.
+    data_scale: what the data and measurement errors are divided by. With 1 they are in the model's own units.
     """
 
     def __init__(
@@ -55,7 +62,16 @@ class Model:
         premium: str | None = None,
         policy_shock: str | None = None,
         cures: Mapping[str, str] | None = None,
+        presample: int = 0,
+        initial_variance: float | None = None,
+        data_scale: float = 100,
     ) -> None:
+        if not isinstance(presample, Integral) or isinstance(presample, bool) or presample < 0:
+            raise InputError(f"`presample` is {presample!r}. Give a whole number of quarters, 0 or more.")
+        self.presample = int(presample)
+        self.data_scale = _positive("data_scale", data_scale)
+        self.initial_variance = None if initial_variance is None else _positive("initial_variance", initial_variance)
+        self.observed_yields: tuple[int, ...] = ()
         self.name = str(name)
         self.variables = checked.names("variable", variables)
         self.shocks = checked.names("shock", shocks)
@@ -105,6 +121,42 @@ class Model:
         """The estimated parameters, in order, and their priors."""
         return {q.name: q.prior for q in self.parameters if q.prior is not None}
 
+    @property
+    def macro_observables(self) -> dict[str, Expression]:
+        """The observables that are formulas in the variables: all but the slopes of the yield curve."""
+        slopes = {slope_name(n) for n in self.observed_yields}
+        return {name: formula for name, formula in self.observables.items() if name not in slopes}
+
+    def with_yields(self, maturities: Sequence[int]) -> Self:
+        """The same model, observing the yields of these `maturities` (in quarters) in place of any that it had.
+
+        Each adds the observable `slope_n`, the yield less the short rate in percent a year, and the parameter
+        `slope_error_n`, the size of its error's innovation. `rho_error` is the errors' persistence. A parameter of
+        one of these names that the model already has is kept.
+        """
+        wanted, macro = sorted(checked.maturities(maturities)), self.macro_observables
+        if wanted and self.discount is None:
+            raise InputError(f"Model '{self.name}' cannot price yields. Give it a discount factor, `discount`.")
+        if wrong := [n for n in wanted if not 2 <= n <= LONGEST_OBSERVED]:
+            raise InputError(
+                f"A maturity of {wrong[0]} cannot be observed. A slope is a yield less the one-quarter rate: "
+                f"choose from 2 to {LONGEST_OBSERVED} quarters."
+            )
+        added, old = error_parameters(wanted), {q.name for q in error_parameters(self.observed_yields)}
+        formulas = [*(side for e in self.equations for side in (e.left, e.right)), *macro.values()]
+        used = {atom for formula in formulas for atom in formula.free_symbols}
+        taken = [q.name for q in added if symbol("p", q.name) in used] + [
+            n for n in map(slope_name, wanted) if n in macro
+        ]
+        if taken:
+            raise InputError(f"The model already uses the name '{taken[0]}', which the yields need. Rename your own.")
+        kept = {q.name: q for q in self.parameters if q.name not in old - {new.name for new in added}}
+        changed = copy.copy(self)
+        changed.parameters = checked.parameters([*kept.values(), *(q for q in added if q.name not in kept)])
+        changed.observables = macro | {slope_name(n): sympy.Symbol(f"slope.{n}") for n in wanted}
+        changed.observed_yields, changed.derived = tuple(wanted), {}
+        return changed
+
     def configure(
         self,
         *,
@@ -140,7 +192,8 @@ class Model:
     ) -> "Model":
         """A variant of this model. Each equation, parameter and steady-state value replaces its namesake or is added.
 
-        `variables` and `shocks` are the new ones. `observables`, if given, take the place of all the old ones.
+        `variables` and `shocks` are the new ones. `observables`, if given, take the place of all the old ones but
+        the slopes of the yield curve.
         """
         all_variables = self.variables + (checked.names("variable", variables) if variables else ())
         all_shocks = self.shocks + (checked.names("shock", shocks) if shocks else ())
@@ -159,15 +212,18 @@ class Model:
             steady_state_guess=None if self.closed_form else at_rest,
             discount=None if self.discount is None else lambda *_: self.discount,
             reported=lambda *_: {new: symbol("now", new) for new in variables} | self.reported,
-            observables=observables or (lambda *_: self.observables),
+            observables=observables or (lambda *_: self.macro_observables),
             correlations=self.correlations,
             maturities=self.maturities,
             premium=self.premium,
             policy_shock=self.policy_shock,
             cures=self.cures,
+            presample=self.presample,
+            initial_variance=self.initial_variance,
+            data_scale=self.data_scale,
         )
         variant.measurement_error = {k: v for k, v in self.measurement_error.items() if k in variant.observables}
-        return variant
+        return variant.with_yields(self.observed_yields)
 
     def dated(self, role: str, expressions: Iterable[Expression] = ()) -> list[str]:
         """The variables that appear in `role` (before, ahead) in the equations or in further `expressions`."""
@@ -178,16 +234,24 @@ class Model:
     def _errors(self, given: Mapping[str, float | str]) -> dict[str, Expression]:
         if not isinstance(given, Mapping):
             raise InputError(f"`measurement_error` is {given!r}. Give a dict of observable -> standard deviation.")
-        errors = {}
+        errors, scale = {}, sympy.Rational(self.data_scale)
         for name, size in given.items():
             if name not in self.observables:
                 raise unknown_name("observable", name, self.observables)
+            if name not in self.macro_observables:
+                raise InputError(f"'{name}' has an error already. Set its parameter, `slope_error_n`, instead.")
             if isinstance(size, str):
-                errors[name] = symbol("p", *by_name(self.parameters, {size: None})) / 100
+                errors[name] = symbol("p", *by_name(self.parameters, {size: None})) / scale
             elif isinstance(size, Real) and not isinstance(size, bool) and 0 <= float(size) < float("inf"):
-                errors[name] = sympy.Float(size) / 100 if size else sympy.S.Zero
+                errors[name] = sympy.Float(size) / scale if size else sympy.S.Zero
             else:
                 raise InputError(
                     f"The measurement error of '{name}' is {size}. Give a standard deviation of 0 or more."
                 )
         return errors
+
+
+def _positive(name: str, given: Any) -> float:
+    if not isinstance(given, Real) or isinstance(given, bool) or not 0 < float(given) < math.inf:
+        raise InputError(f"`{name}` is {given!r}. Give a positive number.")
+    return float(given)

@@ -1,0 +1,1 @@
+"""Yields as affine functions of the first-order state, from the second order alone, with their adjoints."""

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from bondpremia.errors import BondpremiaWarning
@@ -49,17 +50,20 @@ _FORMS = [
         r"(?P<serial>\d{5})(?:[.,]\d+)?",
     )
 ]
+_ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 _DECIMAL_QUARTERS = {"": 1, "25": 2, "5": 3, "75": 4}
 
 Fields = dict[str, str]
 
 
 def looks_like_date(cell: str) -> bool:
-    return _fields(cell) is not None
+    return bool(_ISO.fullmatch(cell)) or _fields(cell) is not None
 
 
 def parse_dates(cells: Sequence[str], lines: Sequence[int], grid: Grid, spacing: Spacing) -> pd.Index:
     """A PeriodIndex for quarters. Else a DatetimeIndex, with a month at its first day and a quarter at its last."""
+    if spacing != "quarters" and (index := _iso_days(cells)) is not None:
+        return index
     column = []
     for line, cell in zip(lines, cells, strict=True):
         fields = _fields(cell)
@@ -82,6 +86,16 @@ def parse_dates(cells: Sequence[str], lines: Sequence[int], grid: Grid, spacing:
     return index.to_period("Q").rename("quarter") if spacing == "quarters" else index
 
 
+def _iso_days(cells: Sequence[str]) -> pd.DatetimeIndex | None:
+    """The quick way, for a column that is all valid dates like 2001-01-31."""
+    if not all(map(_ISO.fullmatch, cells)) or not FIRST_YEAR <= int(min(cells)[:4]) <= int(max(cells)[:4]) <= LAST_YEAR:
+        return None
+    try:
+        return pd.DatetimeIndex(np.array(cells, dtype="datetime64[us]"), name="date")
+    except ValueError:
+        return None
+
+
 def _not_a_date(cell: str, spacing: Spacing) -> str:
     example = "a quarter. Write it as 1971Q1" if spacing == "quarters" else "a date. Write it as 2001-01-31"
     return f"{shown(cell)} is not {example}." if cell else f"this row lacks {example}."
@@ -90,8 +104,6 @@ def _not_a_date(cell: str, spacing: Spacing) -> str:
 def _fields(cell: str) -> Fields | None:
     if len(cell) > 50:
         return None
-    if match := _FORMS[0].fullmatch(cell):  # most dates, and quickly
-        return match.groupdict()
     text = " ".join(cell.lower().removeprefix("'").removeprefix("x").replace("\u2013", "-").split())
     text = text.removesuffix("(p)").removesuffix("(r)").rstrip("*\u2020 ")  # marks that point to a footnote
     for form in _FORMS:

@@ -96,7 +96,7 @@ def text_grid(content: bytes, name: str) -> Grid:
                 raise grid.error(line, unclosed)
             if len(row) > MAX_COLUMNS:
                 raise past_limit(name, MAX_COLUMNS, "columns")
-            whole = "".join(row)
+            whole = source[line - 1] if reader.line_num == line else " "
             cells = [cell.strip() for cell in row] if " " in whole or not whole.isprintable() else row
             if any(cells):
                 grid.rows.append(cells)

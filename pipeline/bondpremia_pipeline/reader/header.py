@@ -34,8 +34,8 @@ def find_header(grid: Grid, wanted: Callable[[str], object]) -> tuple[Score, int
     """The score and position of the likeliest header, if any. Of equals, the widest and then the first is taken."""
     head = grid.rows[:HEAD_ROWS]
     is_data = [
-        2 * sum(is_number(cell) or looks_like_date(cell) for cell in row) > sum(cell not in MISSING for cell in row)
-        for row in ([cell for cell in row if cell][:TELLING_CELLS] for row in head)
+        2 * sum(is_number(cell) or looks_like_date(cell) for cell in row) > len(row)
+        for row in ([cell for cell in row if cell not in MISSING][:TELLING_CELLS] for row in head)
     ]
 
     def rank(top: int) -> tuple[Score, int]:

@@ -26,7 +26,7 @@ _GROUPED = {
 
 
 def is_number(cell: str) -> bool:
-    return bool(_marks(_bare(cell)))
+    return bool(_UNGROUPED["."].fullmatch(cell) or _marks(_bare(cell)))
 
 
 def parse_numbers(columns: Mapping[str, Sequence[str]], lines: Sequence[int], grid: Grid) -> dict[str, np.ndarray]:

@@ -28,7 +28,7 @@ type Finding = tuple[int, str] | None  # a position among the values, and what i
 def codes(column: pd.Series) -> np.ndarray:
     """Where a value is all nines, as -99 or 9999, and far from the true values on both sides of it."""
     values = column.to_numpy()
-    suspect = np.isin(np.abs(values), _CODES)
+    suspect = np.abs(values) == _CODES[np.searchsorted(_CODES[:-1], np.abs(values))]
     rows, others = np.flatnonzero(suspect), np.flatnonzero(~suspect & ~np.isnan(values))
     if not len(rows):
         return suspect
@@ -131,7 +131,7 @@ def _other_units(series: _Series, window: int, factor: float) -> Finding:
     if not breaks.any():
         return None
     first = int(breaks.argmax())
-    near = values[first : first + 3 * window] ** 2 + (1e-3 * small[first]) ** 2
+    near = values[first : first + 2 * window] ** 2 + (1e-3 * small[first]) ** 2
     misfit = [k * np.log(near[:k].mean()) + len(near[k:]) * np.log(near[k:].mean()) for k in range(1, len(near))]
     change = f"about {large[first] / small[first]:.0f} times {'larger' if after[first] > before[first] else 'smaller'}"
     return first + 1 + int(np.argmin(misfit)), f"begins a jump to values {change}. Use one unit throughout."
@@ -144,7 +144,7 @@ def _jump(series: _Series) -> Finding:
         near = slice(max(row - 10, 0), row + 11)
         if spans[row] <= max(7, 1.5 * np.median(spans[near])) and steps[row] > _JUMP_STEPS * np.median(steps[near]):
             problem = f"is a jump from {series.values[row]:g} on the date before."
-            return row + 1, f"{problem} Check its units, or write NA if it stands for a missing value."
+            return int(row) + 1, f"{problem} Check its units, or write NA if it stands for a missing value."
     return None
 
 

@@ -8,11 +8,12 @@ import pandas as pd
 
 from bondpremia.errors import InputError
 from bondpremia.regressions.regression import Regression, take
-from bondpremia.regressions.yield_table import YieldHistory, clock
+from bondpremia.regressions.yield_table import YieldHistory, surprise_times
 
 MAX_HORIZON = 3660
 _DAYS_BETWEEN_MEETINGS = 45
 _LAGS_PER_OVERLAP = 1.5
+_TRADING_DAYS = 252 / 365  # in a calendar day
 
 
 def forward_response(
@@ -20,7 +21,8 @@ def forward_response(
 ) -> Regression:
     """f(n) at t + h less f(n) just before t, on the change in y(1) at t, or on the policy surprise at t.
 
-    h counts calendar days, and t + h is the last date on or before that day; in a quarterly history h counts quarters.
+    h counts calendar days, and t + h is the last date on or before that day; in a monthly or quarterly history h counts
+    months or quarters. An observation is dropped if t + h, or the date before t, falls in a gap in the yields.
     `surprises` are indexed as the yields were. Those of one date add up, and those on other dates are left out.
     """
     maturities, times = _maturities(maturities, 1), history.times
@@ -29,30 +31,34 @@ def forward_response(
     if surprises is not None:
         impulse = _surprises_by_row(history, surprises)
         now = now[~np.isnan(impulse[now])]
-    if history.unit == "D":
-        before, last = now - 1, np.searchsorted(times, times[now] + horizon, side="right") - 1
-        after = np.where(times[now] + horizon <= times[-1], last, -1)
-        lags = horizon + 5 if surprises is None else ceil(horizon / _DAYS_BETWEEN_MEETINGS)
+    if 0 < horizon < history.step:
+        raise InputError(f"The yields are {history.step:g} days apart. Choose a horizon of 0, or at least that long.")
+    before, after = history.rows_before(now), history.rows_up_to(times[now] + horizon)
+    if history.unit != "D":
+        lags, overlap = horizon + 1, horizon
+    elif surprises is None:
+        lags = ceil(horizon / history.step) + 5
+        overlap = round(horizon * _TRADING_DAYS) if history.is_daily else int(horizon / history.step)
     else:
-        before, after, lags = history.rows_at(times[now] - 1), history.rows_at(times[now] + horizon), horizon + 1
+        lags, overlap = ceil(horizon / _DAYS_BETWEEN_MEETINGS), horizon // _DAYS_BETWEEN_MEETINGS
     regressor = _change(history.by_maturity[1], before, now) if surprises is None else impulse[now]
     response = _change(history.forwards(maturities), before, after)
-    return Regression(maturities, history.unit, times[now], regressor, response, lags)
+    return Regression(maturities, history.unit, times[now], regressor, response, lags, overlap + 1)
 
 
 def same_horizon(history: YieldHistory, maturities: int | Iterable[int], months: int | None = None) -> Regression:
     """The change in f(n) on the change in y(1), both over the `months` up to t, or else since the date before t."""
-    maturities, periods = _maturities(maturities, 1), 1
-    if months is not None:
+    maturities = _maturities(maturities, 1)
+    if months is None:
+        now = np.flatnonzero(history.in_sample)
+        before, overlap = history.rows_before(now), 1.0
+    else:
         _require_whole("number of months", months, 1, MAX_HORIZON)
         history = history.month_ends()
-        periods = _periods(history, months)
-    now = np.flatnonzero(history.in_sample)
-    before = now - 1 if history.unit == "D" else history.rows_at(history.times[now] - periods)
+        periods, now = _periods(history, months), np.flatnonzero(history.in_sample)
+        before, overlap = history.rows_at(history.times[now] - periods), _rows_in(history, periods)
     regressor, response = (_change(x, before, now) for x in (history.by_maturity[1], history.forwards(maturities)))
-    return Regression(
-        maturities, history.unit, history.times[now], regressor, response, ceil(_LAGS_PER_OVERLAP * periods)
-    )
+    return Regression(maturities, history.unit, history.times[now], regressor, response, *_lags_and_overlap(overlap))
 
 
 def fama_bliss(history: YieldHistory, maturities: int | Iterable[int]) -> Regression:
@@ -66,9 +72,17 @@ def fama_bliss(history: YieldHistory, maturities: int | Iterable[int]) -> Regres
     resale = take(history.log_discounts([n - 1 for n in maturities]), sold)
     excess_return = history.log_discounts(maturities)[:, now] - resale - short
     spread = history.one_year_forwards(maturities)[:, now] - short
-    return Regression(
-        maturities, history.unit, history.times[now], spread, excess_return, ceil(_LAGS_PER_OVERLAP * year)
-    )
+    lags, overlap = _lags_and_overlap(_rows_in(history, year))
+    return Regression(maturities, history.unit, history.times[now], spread, excess_return, lags, overlap)
+
+
+def _rows_in(history: YieldHistory, periods: int) -> float:
+    """Lags count rows, and a curve with two dates a year has only two in twelve months."""
+    return periods / float(np.median(np.diff(history.times))) if len(history.times) > 1 else periods
+
+
+def _lags_and_overlap(rows: float) -> tuple[int, int]:
+    return ceil(_LAGS_PER_OVERLAP * rows), ceil(rows)
 
 
 def _change(rates: np.ndarray, before: np.ndarray, after: np.ndarray) -> np.ndarray:
@@ -82,9 +96,7 @@ def _periods(history: YieldHistory, months: int) -> int:
 
 
 def _surprises_by_row(history: YieldHistory, surprises: pd.Series) -> np.ndarray:
-    unit, times = clock(surprises.index, "surprises")
-    if unit != history.unit:
-        raise InputError("The surprises and the yields are dated differently. Give both by day, or both by quarter.")
+    times = surprise_times(surprises.index, history)
     if not pd.api.types.is_numeric_dtype(surprises) or np.isinf(sizes := surprises.to_numpy(dtype=float)).any():
         raise InputError("The surprises hold text or an infinite value. Give finite numbers only.")
     rows = history.rows_at(times)

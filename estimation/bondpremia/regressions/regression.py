@@ -23,6 +23,7 @@ class Regression:
     regressor: np.ndarray
     response: np.ndarray
     lags: int
+    overlap: int = 1  # how many successive responses share a shock
 
     def __repr__(self) -> str:
         return f"<Regression at {len(self.maturities)} maturities, on {len(self.times)} dates>"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
@@ -14,6 +15,7 @@ Unit = Literal["D", "M", "Q"]  # days, months or quarters, each counted from the
 Bound = int | str | None
 
 _LONGEST_WEEKEND = 4  # days
+_LONGEST_CLOSURE = 7  # days from one trading day to the next; more is a gap in the data
 _BOUND = re.compile(r"[1-9]\d{3}(-?Q[1-4]|-\d\d(-\d\d)?)?", re.ASCII | re.IGNORECASE)
 
 
@@ -36,7 +38,28 @@ class YieldHistory:
 
     @property
     def is_daily(self) -> bool:
-        return self.unit == "D" and len(self.times) > 1 and bool(np.median(np.diff(self.times)) <= _LONGEST_WEEKEND)
+        return self.unit == "D" and len(self.times) > 1 and self.step == 1
+
+    @cached_property
+    def step(self) -> float:
+        """The usual time between dates: 7 in a weekly history, and 1 in a daily, monthly or quarterly one."""
+        usual = float(np.median(np.diff(self.times))) if self.unit == "D" and len(self.times) > 1 else 1
+        return usual if usual > _LONGEST_WEEKEND else 1
+
+    @property
+    def _longest_step(self) -> float:
+        return max(_LONGEST_CLOSURE, 1.5 * self.step) if self.unit == "D" else 1
+
+    def rows_before(self, rows: np.ndarray) -> np.ndarray:
+        """The row one step earlier, or -1 where the calendar has none."""
+        span = self.times[rows] - self.times[rows - 1]
+        return np.where((span > self.step / 2) & (span <= self._longest_step), rows - 1, -1)
+
+    def rows_up_to(self, times: np.ndarray) -> np.ndarray:
+        """The row of each time, or the last before it if the market was closed; -1 in a gap or past the end."""
+        rows = np.searchsorted(self.times, times, side="right") - 1
+        goes_on = np.append(np.diff(self.times) <= self._longest_step, False)
+        return np.where((self.times[rows] == times) | goes_on[rows], rows, -1)
 
     @property
     def forward_maturities(self) -> list[int]:
@@ -64,18 +87,23 @@ class YieldHistory:
         return np.where(self.times[rows] == times, rows, -1)
 
     def month_ends(self) -> Self:
-        """The last date of each month. A quarterly history stays as it is."""
-        return self._last_of(months(self.times, "D"), "M") if self.unit == "D" else self
+        """The last date of each month, unless a gap cuts the month short. A quarterly history stays as it is."""
+        return self._ends("M") if self.unit == "D" else self
 
     def quarter_ends(self) -> Self:
-        return self if self.unit == "Q" else self._last_of(months(self.times, self.unit) // 3, "Q")
+        return self if self.unit == "Q" else self._ends("Q")
 
-    def _last_of(self, periods: np.ndarray, unit: Unit) -> Self:
+    def _ends(self, unit: Unit) -> Self:
+        periods = _periods(self.times, self.unit, unit)
         rows = np.flatnonzero(np.diff(periods, append=periods[-1] + 1))
+        is_late = _periods(self.times[rows] + int(self._longest_step), self.unit, unit) > periods[rows]
+        return self._counted_in(unit, rows[is_late | (rows == rows[-1])])
+
+    def _counted_in(self, unit: Unit, rows: np.ndarray) -> Self:
         return replace(
             self,
             unit=unit,
-            times=periods[rows],
+            times=_periods(self.times[rows], self.unit, unit),
             in_sample=self.in_sample[rows],
             by_maturity={n: rates[rows] for n, rates in self.by_maturity.items()},
             instantaneous=self.instantaneous and {n: rates[rows] for n, rates in self.instantaneous.items()},
@@ -87,6 +115,7 @@ def yield_history(
 ) -> YieldHistory:
     """`yields` are in percent, indexed by date or by quarter, with a column for each maturity in whole years.
 
+    Dates that are a month or a quarter apart make a monthly or quarterly history, whose horizons count in that unit.
     `start` and `end` (1982, "1982Q3", "1982-07" or "1982-07-15") bound the dates of the regressions; leads and lags
     may reach outside. Instantaneous `forwards`, laid out as the yields, take the place of one-year forward rates.
     """
@@ -111,7 +140,26 @@ def yield_history(
             f"The sample, {start or 'from the beginning'} to {end or 'the end'}, holds none of the curve's dates, "
             f"which run from {history.span}. Choose a start and an end among them."
         )
-    return history
+    spacing = _spacing(times, unit)
+    return history if spacing == unit else history._counted_in(spacing, np.arange(len(times)))
+
+
+def surprise_times(index: pd.Index, history: YieldHistory) -> np.ndarray:
+    """The dates of surprises in the history's unit. A month's total, dated by one of its days, is no event."""
+    unit, times = clock(index, "surprises")
+    is_monthly = unit == "M" or (unit == "D" and _label_months(np.unique(times)))
+    if is_monthly and history.unit == "D":
+        raise InputError(
+            "The surprises are dated by month or quarter, not by the days on which they happened, so the yields of "
+            "those dates did not respond to them. Give each announcement's own day, or a monthly curve."
+        )
+    if unit != history.unit and not is_monthly:
+        raise InputError(
+            "The surprises and the yields are dated differently. Give both by day, both by month or both by quarter."
+        )
+    if is_monthly and history.unit == "M" and _spacing(np.unique(times), unit) == "Q":
+        raise InputError("The surprises are quarterly and the yields monthly. Give both by month, or both by quarter.")
+    return _periods(times, unit, history.unit)
 
 
 def clock(index: pd.Index, what: str) -> tuple[Unit, np.ndarray]:
@@ -133,6 +181,31 @@ def months(times: np.ndarray, unit: Unit) -> np.ndarray:
 
 def labels(times: np.ndarray, unit: Unit) -> pd.PeriodIndex:
     return pd.PeriodIndex.from_ordinals(times, freq=unit)
+
+
+def _periods(times: np.ndarray, unit: Unit, longer: Unit) -> np.ndarray:
+    return times if unit == longer else months(times, unit) // (3 if longer == "Q" else 1)
+
+
+def _spacing(times: np.ndarray, unit: Unit) -> Unit:
+    """Months or quarters if the times mostly follow each other by one, and never share one."""
+    month = months(times, unit)
+    steps = np.diff(month)
+    if unit == "Q" or len(steps) < 2 or not steps.all():
+        return unit
+    if np.median(steps) == 3 and np.diff(month // 3).all():
+        return "Q"
+    return "M" if np.median(steps) == 1 else unit
+
+
+def _label_months(days: np.ndarray) -> bool:
+    """Whether the days are one a month at most, and all the same day of it, or its first or last working day."""
+    month = months(days, "D")
+    if len(days) < 3 or not np.diff(month).all():
+        return False
+    start, end = ((month + k).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64) for k in (0, 1))
+    slack = _LONGEST_WEEKEND if len(days) >= 8 else 1  # a few meetings may fall near a month's end by chance
+    return bool(np.ptp(days - start) == 0 or (days - start).max() < slack or (end - days).max() <= slack)
 
 
 def _ordinal(bound: Bound, unit: Unit, side: str) -> int | None:

@@ -78,7 +78,11 @@ def test_forward_response(seed, horizon, conditional):
     surprises = pd.Series(np.random.default_rng(seed).normal(size=60), pd.date_range("2000", periods=60, freq="25D"))
     days = yields.dropna(subset=1)
     rate, later = forward(days, 3), days.index + pd.Timedelta(days=horizon)
-    response = rate.reindex(later, method="ffill").where(later <= days.index[-1]).to_numpy() - rate.shift()
+    last_before, first_after = days.loc[:"2001-05"].index[-1], days.loc["2001-07":].index[0]
+    known = (later <= days.index[-1]) & ((later <= last_before) | (later >= first_after))
+    response = rate.reindex(later, method="ffill").where(known).to_numpy() - rate.shift().mask(
+        days.index == first_after
+    )
     regressor = surprises.reindex(days.index) if conditional else days[1].diff()
     history = yield_history(yields, "2000-03", "2003-11-20")
     row = forward_response(history, [2, 3], horizon, surprises if conditional else None).fit().loc[3]
@@ -88,7 +92,8 @@ def test_forward_response(seed, horizon, conditional):
 
 def period_ends(yields, frequency):
     days = yields.dropna(subset=1)
-    ends = days.groupby(days.index.to_period(frequency)).tail(1).to_period(frequency)
+    ends = days.groupby(days.index.to_period(frequency)).tail(1)
+    ends = ends[(ends.index.month % 3 == 0) | (frequency == "M")].to_period(frequency)
     return ends.reindex(pd.period_range(ends.index[0], ends.index[-1]))
 
 
@@ -105,8 +110,11 @@ def test_fama_bliss(frequency, year, lags):
 def test_same_horizon(months, lags):
     yields = curve(2, "2010-12-31")
     table = period_ends(yields, "M") if months else yields.dropna(subset=1)
-    row = same_horizon(yield_history(yields, 2002), 2, months).fit().loc[2]
-    assert_as_statsmodels(row, *(x.diff(months or 1)["2002":] for x in (forward(table, 2), table[1])), lags)
+    changes = pd.DataFrame({"f": forward(table, 2), "y": table[1]}).diff(months or 1)
+    if not months:
+        changes = changes.drop(changes.loc["2001-07":].index[0])
+    row = same_horizon(yield_history(yields, 2001), 2, months).fit().loc[2]
+    assert_as_statsmodels(row, changes["f"]["2001":], changes["y"]["2001":], lags)
 
 
 @pytest.mark.parametrize("horizon", [0, 1, 4])
@@ -115,6 +123,43 @@ def test_a_skipped_quarter_is_not_closed_up(horizon):
     ends.loc["2005Q2"] = np.nan
     row = forward_response(yield_history(ends.dropna()), 2, horizon).fit().loc[2]
     assert_as_statsmodels(row, forward(ends, 2).shift(-horizon) - forward(ends, 2).shift(), ends[1].diff(), horizon + 1)
+
+
+@pytest.mark.parametrize("frequency", ["M", "Q"])
+@pytest.mark.parametrize("day", ["start", "end"])
+def test_dates_a_month_or_a_quarter_apart_count_as_periods(frequency, day):
+    ends = period_ends(curve(3, "2012-12-31", gaps=0), frequency).drop(pd.Period("2005-06", frequency))
+    surprises = ends[3].diff()
+    by_period, by_date = yield_history(ends), yield_history(ends.to_timestamp(how=day))
+    for build in (fama_bliss, same_horizon, lambda history, n: forward_response(history, n, 4)):
+        pd.testing.assert_frame_equal(build(by_date, 2).fit(), build(by_period, 2).fit())
+    dated = forward_response(by_date, 2, 0, surprises.to_timestamp(how="start"))
+    pd.testing.assert_frame_equal(dated.fit(), forward_response(by_period, 2, 0, surprises).fit())
+
+
+def test_weekly_and_annual_curves_keep_to_their_own_step():
+    yields = curve(3, "2012-12-31", gaps=0)
+    weeks = yields.resample("W-FRI").last()
+    weeks.iloc[100] = np.nan
+    history = yield_history(weeks)
+    row = forward_response(history, 2, 14).fit().loc[2]
+    assert_as_statsmodels(row, forward(weeks, 2).shift(-2) - forward(weeks, 2).shift(), weeks[1].diff(), 7)
+    with pytest.raises(InputError, match="7 days apart"):
+        forward_response(history, 2, 4)
+    assert fama_bliss(yield_history(yields.resample("YE").last()), 2).lags == 2
+
+
+def test_a_month_that_a_gap_cuts_short_has_no_end():
+    yields = curve(gaps=0)
+    ends = yield_history(yields.drop(yields.loc["2001-02-10":"2001-03-20"].index)).month_ends()
+    assert set(range(30 * 12, 34 * 12)) - set(ends.times) == {pd.Period("2001-02").ordinal}
+
+
+@pytest.mark.parametrize("frequency", ["MS", "BMS", "ME", "BME", "QS"])
+def test_monthly_surprises_are_no_events(frequency):
+    dates = pd.date_range("2000", "2003-12-31", freq=frequency).delete([3, 7])
+    with pytest.raises(InputError, match="dated by month"):
+        forward_response(yield_history(curve()), 2, 0, pd.Series(np.arange(len(dates)), dates))
 
 
 def test_a_window_is_the_regression_on_its_years():

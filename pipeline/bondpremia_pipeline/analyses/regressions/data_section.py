@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from bondpremia.regressions.window_bands import NORMAL_95, Band
 from bondpremia_pipeline.analyses.regressions.plots import (
     MATURITY,
-    NORMAL_95,
     WINDOW_END,
     by_year,
     estimates,
@@ -17,43 +17,50 @@ from bondpremia_pipeline.report.blocks import Block, Caution, Figure, Heading, T
 from bondpremia_pipeline.report.style import BLUE, GREEN, PALETTE, VERMILION
 
 _COLUMNS = {
-    ("forward", 0): "Same day",
-    ("forward", 90): "90 days",
-    ("conditional", 0): "Surprise",
-    ("same_horizon", 12): "12-month",
-    ("fama_bliss", 12): "Fama-Bliss",
+    ("forward", 0): ("Same day", "the forward rate on the day's change in the one-year yield"),
+    ("forward", 90): ("90 days", "the same, 90 days on"),
+    ("conditional", 0): ("Surprise", "the forward rate on a policy surprise"),
+    ("same_horizon", 12): ("12-month", "the forward rate on the one-year yield, in 12-month changes"),
+    ("fama_bliss", 12): ("Fama-Bliss", "the year's excess return on the forward spread"),
 }
+_US_SURPRISES = (
+    "These are surprises in US monetary policy, set against your own curve. If it is another economy's, the slopes "
+    "measure a spillover: name that economy's surprises in data.surprises."
+)
 _SPANS = {0: "1 day", 1: "1 month", 3: "3 months", 6: "6 months", 12: "12 months"}
 
 
-def data_blocks(data: DataSlopes) -> list[Block]:
+def data_blocks(data: DataSlopes, own_curve: bool) -> list[Block]:
     summary = data.summary
     forwards = "one-year forward rates"
     if covered := summary["instantaneous_dates"]:
         forwards = f"instantaneous forward rates (at hand from {' to '.join(covered)})"
     introduction = Text(
         f"The curve is {summary['curve']}, from {' to '.join(summary['dates'])}, with {forwards}. "
-        "A slope is the change in percentage points that goes with one point of the regressor. Shaded bands "
-        "are 95% Newey-West confidence intervals."
+        "A slope is the change in percentage points that goes with one point of the regressor. Standard "
+        "errors are Newey-West. Shaded bands reach 1.96 of them to each side, and further for rolling windows."
     )
-    blocks = [introduction, _table(data), *_forward(data), *_surprises(data), *_same_horizon(data), *_fama_bliss(data)]
+    blocks = [
+        introduction,
+        _table(data),
+        *_forward(data),
+        *_surprises(data, own_curve),
+        *_same_horizon(data),
+        *_fama_bliss(data),
+    ]
     return [block for block in blocks if block is not None]
 
 
 def _table(data: DataSlopes) -> Table:
     columns: dict[str, pd.Series] = {}
-    counts = []
-    for key, name in _COLUMNS.items():
+    notes = []
+    for key, (name, meaning) in _COLUMNS.items():
         if len(rows := by_maturity(data.slopes, *key)):
             columns |= {name: rows["slope"], f"{name} s.e.": rows["se"]}
-            counts.append(f"{name} {rows['n'].max():,}")
+            notes.append(f"{name}: {meaning} ({rows['n'].max():,} observations).")
     frame = pd.DataFrame(columns).rename_axis("Years")
     shown = frame[frame.index.isin([2, 3, 5, 7, 10, 15, 20, data.summary["maturities"]["near"], data.distant])]
-    note = (
-        "The forward rate on the day's change in the one-year yield, on the same day and 90 days on; on a policy "
-        f"surprise; in 12-month changes; and the Fama-Bliss regression. Observations: {'; '.join(counts)}."
-    )
-    return Table("regressions_data", "Slopes and standard errors in the data", shown, note)
+    return Table("regressions_data", "Slopes and standard errors in the data", shown, " ".join(notes))
 
 
 def _forward(data: DataSlopes) -> list[Block | None]:
@@ -94,7 +101,7 @@ def _forward(data: DataSlopes) -> list[Block | None]:
     ]
 
 
-def _surprises(data: DataSlopes) -> list[Block | None]:
+def _surprises(data: DataSlopes, own_curve: bool) -> list[Block | None]:
     series = data.summary["surprises"]
     if "skipped" in series:
         return [Caution(series["skipped"])] if data.summary["daily"] else []
@@ -108,6 +115,7 @@ def _surprises(data: DataSlopes) -> list[Block | None]:
             f"one-year yield by {series['scale']:.3f} points on the day (standard error {series['scale_se']:.3f}). "
             "They are rescaled to move it by one, and the bands take that scale as known."
         ),
+        Caution(_US_SURPRISES) if own_curve and series["name"] != "own" else None,
         Caution("That effect cannot be told from zero, so the rescaled slopes are unreliable.") if weak else None,
         Figure(
             "regressions_surprise_by_maturity",
@@ -148,7 +156,10 @@ def _same_horizon(data: DataSlopes) -> list[Block | None]:
     return [
         Heading("Changes over the same horizon"),
         Figure(
-            "regressions_same_horizon", "Forward rates on the one-year yield, from a day to a year", figure, reading
+            "regressions_same_horizon",
+            "Forward rates on the one-year yield, by the span of the change",
+            figure,
+            reading,
         ),
     ]
 
@@ -177,10 +188,15 @@ def _rolling(data: DataSlopes, regression: str, horizon: int, name: str, title: 
     if windows.empty:
         return Text(f"The sample is too short for this regression in {years}-year windows.")
     figure, axes = slope_axes(WINDOW_END)
-    estimates(axes, by_year(windows), colour)
+    band = Band(**data.summary["bands"][f"{regression}_{horizon}"])
+    estimates(axes, by_year(windows.assign(critical=band.critical_at(windows["n"].to_numpy()))), colour)
     low, high = (windows.iloc[row] for row in (windows["slope"].argmin(), windows["slope"].argmax()))
     reading = (
         f"Each point is the slope over the {years} years that end there. It is lowest, {low['slope']:.2f}, in the "
-        f"window to {low['end']} and highest, {high['slope']:.2f}, in that to {high['end']}."
+        f"window to {low['end']} and highest, {high['slope']:.2f}, in that to {high['end']}. "
+        f"The band reaches {band.critical:.1f} standard errors to each side in a full window. It held the true slope "
+        f"in {band.coverage:.0%} of simulated windows, and 1.96 standard errors in {band.normal_coverage:.0%} "
+        f"({band.observations:,} observations, {band.lags} lags, an overlap of {band.overlap}, normal errors, and an "
+        f"exogenous regressor with autocorrelation {band.autocorrelation:z.2f})."
     )
     return Figure(name, f"{title.format(n=windows.index[0])}, rolling", figure, reading)

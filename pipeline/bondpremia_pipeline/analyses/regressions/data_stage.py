@@ -12,6 +12,8 @@ from bondpremia.errors import InputError
 from bondpremia.regressions import Regression, YieldHistory, fama_bliss, forward_response, same_horizon, yield_history
 from bondpremia.regressions.newey_west import MIN_OBSERVATIONS
 from bondpremia.regressions.quarterly import LEVELS, MATURITIES, Key, quarterly_regressions, rolling_maturities
+from bondpremia.regressions.window_bands import window_band
+from bondpremia.regressions.yield_table import labels
 from bondpremia_pipeline.analyses.regressions.settings import RegressionsSettings
 from bondpremia_pipeline.analyses.regressions.stored import DATA
 from bondpremia_pipeline.engine.job import Job
@@ -22,6 +24,7 @@ log = logging.getLogger(__name__)
 LONG_HORIZON = 90  # days
 HORIZONS = range(0, 151, 2)
 MONTHS = (1, 3, 6, 12)
+BANDED = (("forward", 0), ("forward", LONG_HORIZON), ("conditional", 0), ("fama_bliss", 12))
 HELD_BOND = 10  # years: the maturity of the rolling Fama-Bliss regression
 
 
@@ -47,11 +50,11 @@ def run(job: Job) -> None:
         return _skip(job, f"The curve has too few forward rates from {settings.start} to {settings.end}.", True)
     surprises, described = _surprises(job, history)
 
-    _write_slopes(job, "", history, maturities, surprises)
+    bands = _write_slopes(job, "", history, maturities, surprises)
     covered = None
     if settings.forwards == "instantaneous":
         instantaneous, covered = _instantaneous(job, yields, maturities)
-        _write_slopes(job, "_instantaneous", instantaneous, maturities, surprises)
+        bands |= _write_slopes(job, "_instantaneous", instantaneous, maturities, surprises)
     quarterly = quarterly_regressions(history, maturities.all)
     rolled = rolling_maturities(maturities.distant, maturities.held)
     _write(job, "quarterly", quarterly, lambda regression: regression.fit(partial=True))
@@ -61,13 +64,14 @@ def run(job: Job) -> None:
     summary = {
         "curve": processed.load_yields_summary(job.root)["curve"]["label"],
         "daily": history.is_daily,
-        "dates": _span(history.times[history.in_sample]),
+        "dates": _span(history, history.in_sample),
         "quarters": history.quarter_ends().in_sample.sum(),
         "maturities": vars(maturities),
         "surprises": described,
         "forwards": settings.forwards,
         "instantaneous_dates": covered,
         "window_years": settings.window_years,
+        "bands": bands,
     }
     job.new_results(DATA).write_summary(summary)
 
@@ -102,11 +106,11 @@ def _instantaneous(job: Job, yields: pd.DataFrame, maturities: Maturities) -> tu
             f"regressions.forwards is 'instantaneous', but at {maturities.near} and {maturities.distant} years the "
             "curve has next to none in the sample. Set it to 'one_year', or move regressions.start or regressions.end."
         )
-    return history, _span(history.times[covered])
+    return history, _span(history, covered)
 
 
-def _span(days: np.ndarray) -> list[str]:
-    return days[[0, -1]].astype("datetime64[D]").astype(str).tolist()
+def _span(history: YieldHistory, rows: np.ndarray) -> list[str]:
+    return labels(history.times[rows][[0, -1]], history.unit).astype(str).tolist()
 
 
 def _maturities(history: YieldHistory) -> Maturities | None:
@@ -131,7 +135,10 @@ def _surprises(job: Job, history: YieldHistory) -> tuple[pd.Series | None, dict[
     for name in at_hand if wanted == "auto" else [wanted]:
         series = processed.load_surprises(job.root, name)
         assert series is not None
-        on_the_day = forward_response(history, 1, 0, series).fit(partial=True)
+        try:
+            on_the_day = forward_response(history, 1, 0, series).fit(partial=True)
+        except InputError as error:
+            raise InputError(f"{error} Correct data.{'surprises' if name == 'own' else name}.") from None
         if len(on_the_day) and abs(scale := on_the_day["slope"].iloc[0]) > 0:
             sizes = {"scale": scale, "scale_se": on_the_day["se"].iloc[0], "days": on_the_day["n"].iloc[0]}
             return series * scale, {"name": name, "label": at_hand[name]["label"], **sizes}
@@ -141,7 +148,9 @@ def _surprises(job: Job, history: YieldHistory) -> tuple[pd.Series | None, dict[
 
 def _write_slopes(
     job: Job, suffix: str, history: YieldHistory, maturities: Maturities, surprises: pd.Series | None
-) -> None:
+) -> dict[str, dict[str, float]]:
+    """Returns the bands of the rolling slopes that are drawn with one, by names such as `forward_90`."""
+
     def regressions(forwards: list[int], bonds: list[int]) -> dict[Key, Regression]:
         chosen: dict[Key, Regression] = {}
         if history.is_daily:
@@ -149,7 +158,9 @@ def _write_slopes(
             chosen["same_horizon", 0] = same_horizon(history, forwards)
         if surprises is not None:
             chosen |= {("conditional", h): forward_response(history, forwards, h, surprises) for h in (0, LONG_HORIZON)}
-        chosen |= {("same_horizon", k): same_horizon(history, forwards, k) for k in MONTHS}
+        chosen |= {
+            ("same_horizon", k): same_horizon(history, forwards, k) for k in MONTHS if history.unit != "Q" or k % 3 == 0
+        }
         return chosen | {("fama_bliss", 12): fama_bliss(history, bonds)}
 
     whole = regressions(maturities.all, maturities.all)
@@ -158,11 +169,16 @@ def _write_slopes(
         whole = {("forward", h): forward_response(history, ends, h) for h in HORIZONS} | whole
     _write(job, f"slopes{suffix}", whole, lambda regression: regression.fit(partial=True))
     rolled, years = regressions([maturities.distant], [maturities.held]), job.section(RegressionsSettings).window_years
-    _write(job, f"rolling{suffix}", rolled, lambda regression: regression.rolling(years))
+    windows = _write(job, f"rolling{suffix}", rolled, lambda regression: regression.rolling(years))
+    fullest = windows["n"].groupby(LEVELS[:2]).max()
+    return {
+        f"{key[0]}_{key[1]}": window_band(rolled[key], int(fullest[key]))._asdict() for key in BANDED if key in fullest
+    }
 
 
 def _write(
     job: Job, name: str, regressions: Mapping[Key, Regression], estimate: Callable[[Regression], pd.DataFrame]
-) -> None:
+) -> pd.DataFrame:
     table = pd.concat({key: estimate(regression) for key, regression in regressions.items()}, names=LEVELS[:2])
     job.new_results(DATA).write(name, table)
+    return table

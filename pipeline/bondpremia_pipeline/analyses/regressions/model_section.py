@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
+from bondpremia.regressions.window_bands import NORMAL_95
 from bondpremia_pipeline.analyses.regressions.plots import (
     MATURITY,
-    NORMAL_95,
     WINDOW_END,
     by_year,
     fixed_panels,
@@ -40,9 +40,12 @@ def model_blocks(model: ModelSlopes, data: DataSlopes | None) -> list[Block]:
     summary, compared = model.summary, model.slopes["data"].notna().any()
     text = (
         f"The model is quarterly{', so it meets the data at quarter ends' if compared else ''}. Its slopes come from "
-        f"{summary['samples']:,} third-order simulations of {summary['quarters']} quarters each, over "
-        f"{summary['draws']:,} posterior draws, so their spread holds both sampling and parameter uncertainty. "
+        f"{summary['samples']:,} third-order simulations of {summary['quarters']} quarters each, "
     )
+    if summary.get("estimated", True):
+        text += f"over {summary['draws']:,} posterior draws, so their spread holds sampling and parameter uncertainty. "
+    else:
+        text += "at its calibration, so their spread holds sampling uncertainty alone. "
     if summary["policy_shock"]:
         text += f"Its surprise is the shock '{summary['policy_shock']}', scaled to move the one-year yield by one."
     else:
@@ -69,7 +72,8 @@ def _by_maturity_figure(model: ModelSlopes, compared: bool) -> Figure:
             axes.errorbar(seen.index, seen["data"], NORMAL_95 * seen["data_se"], label="Data: 95% interval", **style)
     figure.legend(*grid[0].get_legend_handles_labels(), loc="upper center", ncols=3)
     reading = "The band holds 90% of the model's simulated samples"
-    reading += "; for the surprise, 90% of its impact responses across draws." if len(model.impact) else "."
+    varies = len(model.impact) and model.summary.get("estimated", True)
+    reading += "; for the surprise, 90% of its impact responses across draws." if varies else "."
     if compared:
         reading += " A dot outside it is a slope that the model seldom produces; the bar is the data's own uncertainty."
     return Figure("regressions_model", "Slopes by maturity" + ", model and data" * int(compared), figure, reading)
@@ -84,16 +88,20 @@ def _slopes_table(model: ModelSlopes, data: DataSlopes | None) -> Table:
     shown = [2, 5, 10, 20, *([data.distant] if data else [])]
     rows = model.slopes[model.slopes.index.get_level_values("maturity").isin(shown)]
     errors = rows["population_se"].groupby(rows.index.get_level_values("regression") == "fama_bliss").max()
+    point = "the posterior mode" if model.summary.get("estimated", True) else "the calibration"
     note = (
-        f"Population values are from {model.summary['population_quarters']:,} quarters at the posterior mode, with "
+        f"Population values are from {model.summary['population_quarters']:,} quarters at {point}, with "
         f"simulation errors up to {errors.get(False, 0):.3f} ({errors.get(True, 0):.3f} for Fama-Bliss). First-order "
         "values are exact. Fama-Bliss slopes are zero below third order, and biased in a short sample."
     )
     if rows["data"].notna().any():
         note += (
             " The percentile is the share of simulated samples at or below the data's slope. Read it beside the "
-            "data's standard error: where the model's rates move far less than the data's, its band is far narrower. "
-            "For a surprise, the data's slope is the response on the day, and the simulated one that of the quarter."
+            "data's standard error: where the model's rates move far less than the data's, its band is far narrower."
+        )
+    if by_maturity(rows, "conditional", 0)["data"].notna().any():
+        note += (
+            " For a surprise, the data's slope is the response on the day, and the simulated one that of the quarter."
         )
     return _table("regressions_model", "Slopes in the model's simulated samples", rows, _SLOPE_COLUMNS, note)
 
@@ -135,4 +143,4 @@ def _table(name: str, title: str, rows: pd.DataFrame, columns: dict[str, str], n
     frame = rows[list(columns)].dropna(axis="columns", how="all").rename(columns=columns)
     frame.index = pd.MultiIndex.from_tuples(labels, names=["Regression", "Years"])
     formats = dict.fromkeys(frame.columns, ".3f") | {columns["percentile"]: ".0f"}
-    return Table(name, title, frame, note, formats)
+    return Table(name, title, frame, note, formats, folded=True)

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from bondpremia.regressions.window_bands import NORMAL_95
 from bondpremia_pipeline.report.style import panels, zero_line
 
-NORMAL_95 = 1.96
 MATURITY, WINDOW_END = "Maturity (years)", "End of the window (year)"
 SLOPE = "Slope (points per point)"
 
@@ -36,8 +36,12 @@ def label(axes: Any, horizontal: str, title: str = "") -> None:
 
 
 def estimates(axes: Any, table: pd.DataFrame, colour: str, name: str | None = None, **style: Any) -> None:
-    """`slope` against the index, in its 95% confidence band."""
-    where, slope, reach = table.index.to_numpy(dtype=float), table["slope"], NORMAL_95 * table["se"]
+    """`slope` against the index, within `critical` standard errors if the table has that column, and else 1.96."""
+    where, slope, reach = (
+        table.index.to_numpy(dtype=float),
+        table["slope"],
+        table.get("critical", NORMAL_95) * table["se"],
+    )
     if len(table) == 1:
         axes.errorbar(where, slope, reach, color=colour, label=name, fmt="o")
         return
@@ -46,9 +50,9 @@ def estimates(axes: Any, table: pd.DataFrame, colour: str, name: str | None = No
 
 
 def by_year(windows: pd.DataFrame) -> pd.DataFrame:
-    """`slope` and `se` by the window's end in years, with NaN where a window was left out, so that lines break."""
+    """The windows by their end in years, with NaN where a window was left out, so that lines break."""
     quarterly = "Q" in windows["end"].iloc[0]
     per_year = 4 if quarterly else 12
     periods = np.array([per_year * int(end[:4]) + int(end[5:]) for end in windows["end"]])
-    table = windows[["slope", "se"]].set_axis(periods).reindex(range(periods[0], periods[-1] + 1))
+    table = windows.drop(columns="end").set_axis(periods).reindex(range(periods[0], periods[-1] + 1))
     return table.set_axis(table.index / per_year)

@@ -60,3 +60,12 @@ def by_maturity(table: pd.DataFrame, regression: str, horizon: int) -> pd.DataFr
     """The rows of one regression. Empty if it was not run."""
     levels = ["regression", "horizon"]
     return table[table.index.droplevel("maturity").isin([(regression, horizon)])].droplevel(levels)
+
+
+def slope_row(table: pd.DataFrame, regression: str, horizon: int, maturity: int) -> pd.Series | None:
+    rows = by_maturity(table, regression, horizon)
+    return rows.loc[maturity] if maturity in rows.index else None
+
+
+def estimate_text(row: pd.Series) -> str:
+    return f"{row['slope']:z.2f} ({row['se']:.2f})"

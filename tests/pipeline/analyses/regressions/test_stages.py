@@ -45,7 +45,7 @@ SURPRISES = (-5 * SHORT.diff()).iloc[1::30]
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
-    def run(curve=CURVE, surprises=SURPRISES, forwards=None, model=MODEL, **settings):
+    def run(curve=CURVE, surprises=SURPRISES, forwards=None, model=MODEL, own=(), **settings):
         described = {"label": "made up"}
         summary = {"surprises": {} if surprises is None else {"own": described}, "default_surprises": None}
         for name, table in {"curve": curve, "forwards": forwards, "surprises_own": surprises}.items():
@@ -58,7 +58,7 @@ def run(tmp_path, monkeypatch):
         monkeypatch.setattr(model_regressions, "Estimate", lambda root: estimate)
         chosen = {"start": 2005, "samples_per_draw": 2, "population_quarters": 1000} | settings
         chosen["forwards"] = chosen.pop("kind", "one_year")
-        job = Job(Settings(regressions=chosen), tmp_path, tmp_path)
+        job = Job(Settings(regressions=chosen, data=dict.fromkeys(own, "mine.csv")), tmp_path, tmp_path)
         regressions.run(job)
         model_regressions.run(job)
         return load_data_slopes(job), load_model_slopes(job), chapter(job)
@@ -93,6 +93,17 @@ def test_data_against_a_model(run):
     assert text.findings[1].startswith("The model misses")
     assert text.metrics["regressions"]["data"]["forward_20"] == pytest.approx(0.4)
     assert sum(name.endswith(".png") for name in render(text).files) == 11
+    rolled = {figure.name: figure for figure in of_kind(text, Figure)}["regressions_surprise_rolling"]
+    assert f"in {data.summary['bands']['conditional_0']['coverage']:.0%} of simulated windows" in rolled.reading
+    assert len(text.claims) >= 4 and {claim.holds for claim in text.claims} == {None}  # not the paper's sample
+
+
+@pytest.mark.parametrize("own", [["observables"], ["yield_curve"], ["observables", "yield_curve"]])
+def test_a_model_is_judged_only_on_the_curve_of_its_own_data(run, own):
+    _, _, text = run(curve=CURVE[[1, 2]].resample("QE").last(), own=own)
+    assert ("one economy" in cautions(text)) == (len(own) == 1) == ("The model" not in text.findings[1])
+    assert ("US" in " ".join(text.findings)) == ("yield_curve" not in own)
+    assert "distant" not in text.findings[1] and not text.claims
 
 
 def test_without_a_curve_the_model_stands_alone(run):
@@ -143,7 +154,7 @@ def test_a_curve_too_short_for_quarterly_regressions(run):
 
 def test_instantaneous_forwards_reach_the_figures_and_not_the_comparison(run):
     data, model, text = run(forwards=pd.DataFrame({n: 0.7 * SHORT[:"2015"] for n in CURVE}), kind="instantaneous")
-    assert "forward rates (at hand from 2005-01-03 to 2015-12-31)" in text.blocks[1].text
+    assert "forward rates (at hand from 2005-01-03 to 2015-12-31)" in text.blocks[0].text
     assert "moves by 0.70" in text.findings[0]
     assert data.slopes.at[("forward", 0, 20), "slope"] == pytest.approx(0.4)
     assert model.slopes.at[("forward", 0, 20), "data"] == pytest.approx(0.4)

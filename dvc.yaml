@@ -162,8 +162,8 @@ stages:
       *mode_json, data/posterior/metropolis.nc, *nuts_nc, data/results/premium, data/results/responses, data/results/scenarios,
       data/results/history, data/results/premium_gap, *results_regressions, data/results/model_regressions, data/results/evidence,
       data/results/checks, data/results/recovery, data/results/habitat, data/results/crunch, data/results/ladder, *inference,
-      *kernels, *crunch, *fiscal, *habitat, *ladder_py, *perturbation, *analyses_crunch, *diagnostics, *estimation, *fiscal_paper,
-      *analyses_habitat, *ladder, *premium, *analyses_regressions, *data, *engine, *models, *reader, pipeline/bondpremia_pipeline/report,
+      *kernels, *crunch, *fiscal, *habitat, *ladder_py, *perturbation, *regressions, *analyses_crunch, *diagnostics, *estimation,
+      *fiscal_paper, *analyses_habitat, *ladder, *premium, *analyses_regressions, *data, *engine, *models, *reader, pipeline/bondpremia_pipeline/report,
       *settings, *store]
     outs:
     - reports/index.html: {persist: true}

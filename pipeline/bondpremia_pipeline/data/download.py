@@ -160,8 +160,8 @@ class Downloader(requests.Session):
 
         threading.Thread(target=connect, daemon=True).start()
         try:
-            # Two silent hosts are taken to mean that there is no network.
-            problem = outcome.get(timeout=FIRST_CONTACT if len(self._given_up) < 2 else FIRST_CONTACT / 10)
+            # Each silent host makes it likelier that there is no network.
+            problem = outcome.get(timeout=FIRST_CONTACT / 2 ** len(self._given_up))
         except Empty:
             problem = "timed out"
         if problem:

@@ -31,13 +31,13 @@ def pack(model: Model, system: LinearSystem, maturities: list[int], data: np.nda
     if model.presample or model.initial_variance or maturities:
         tape, start = derivatives(model, system.states) if maturities else ((), ())
         options = [math.sqrt(model.initial_variance or 0), 1 / model.data_scale, *start]
-        opening = opening_entries(system.program, len(maturities)) if model.initial_variance else []
+        opening = opening_entries(system.program, len(maturities)) if model.initial_variance else np.empty(0)
         parts += [[model.presample, len(options), len(slot)], opening]
     if maturities:
         parts += [maturities, [slot[name] for name in (*map(error_name, maturities), ERROR_PERSISTENCE)], *tape]
     flat = [np.array(part, dtype=np.int64).ravel() for part in parts]
     offsets = len(flat) + 1 + np.cumsum([0] + [part.size for part in flat])
-    numbers = [starting_values(model, system, defaults), np.ravel(bounds), options, data.ravel()]
+    numbers = [starting_values(model, system, defaults), np.ravel(bounds), np.array(options), data.ravel()]
     return np.concatenate([offsets, *flat]), np.concatenate(numbers)
 
 

@@ -66,9 +66,7 @@ class Model:
         initial_variance: float | None = None,
         data_scale: float = 100,
     ) -> None:
-        if not isinstance(presample, Integral) or isinstance(presample, bool) or presample < 0:
-            raise InputError(f"`presample` is {presample!r}. Give a whole number of quarters, 0 or more.")
-        self.presample = int(presample)
+        self.presample = _quarters("presample", presample)
         self.data_scale = _positive("data_scale", data_scale)
         self.initial_variance = None if initial_variance is None else _positive("initial_variance", initial_variance)
         self.observed_yields: tuple[int, ...] = ()
@@ -249,6 +247,12 @@ class Model:
                     f"The measurement error of '{name}' is {size}. Give a standard deviation of 0 or more."
                 )
         return errors
+
+
+def _quarters(name: str, given: Any) -> int:
+    if not isinstance(given, Integral) or isinstance(given, bool) or int(given) < 0:
+        raise InputError(f"`{name}` is {given!r}. Give a whole number of quarters, 0 or more.")
+    return int(given)
 
 
 def _positive(name: str, given: Any) -> float:

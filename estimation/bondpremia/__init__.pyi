@@ -1,5 +1,6 @@
 # The public names: one line each, read by editors, by type checkers and by __init__.py.
 from .dynare.export import dynare_file as dynare_file
+from .dynare.study import read_dynare as read_dynare
 from .errors import BondpremiaError as BondpremiaError
 from .errors import BondpremiaWarning as BondpremiaWarning
 from .errors import InputError as InputError

@@ -8,25 +8,17 @@ from dataclasses import dataclass
 import pandas as pd
 import sympy
 
-from bondpremia.dynare.syntax import Names, number, plain_text
+from bondpremia.dynare.syntax import FAMILIES, WIDE_VARIANCE, Names, number, plain_text
 from bondpremia.errors import InputError
 from bondpremia.inference.likelihood.likelihood import Likelihood
-from bondpremia.inference.priors import JointPrior
 from bondpremia.parameters import resolve
 from bondpremia.perturbation.first_order.linear_system import linear_system
-from bondpremia.perturbation.first_order.state_space import PERCENT
 from bondpremia.perturbation.first_order.steady_state import settled_values
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.language.symbols import Expression, parse, steady, symbol
 from bondpremia.perturbation.results.bonds import ANNUAL_PERCENT, MAX_MATURITY
 
-_SHAPES = {
-    "beta": "beta_pdf",
-    "gamma": "gamma_pdf",
-    "normal": "normal_pdf",
-    "inverse_gamma": "inv_gamma1_pdf",
-    "uniform": "uniform_pdf",
-}
+_SHAPES = {family: shape for shape, family in FAMILIES.items()}
 
 
 @dataclass(frozen=True)
@@ -158,12 +150,30 @@ def _measurements(model: Model, names: Names, observed: Iterable[str]) -> list[_
     """A measurement error is one more shock, so that its size can be any parameter, with that parameter's prior."""
     additions = []
     for name in observed:
-        added, expression = names.add("observable", name, "{}_obs"), model.observables[name]
+        expression = model.observables[name]
+        if name not in model.macro_observables:
+            raise InputError(f"Dynare's likelihood has no risk terms for '{name}'. Export without observed yields.")
+        if model.initial_variance is not None:
+            names.given["observable", name] = _itself(model, names, name)
+            continue
+        added = names.add("observable", name, "{}_obs")
         equation = f"{added} = {names.formula(expression)}"
         if size := model.measurement_error.get(name):
             equation += f" + {names.formula(size)}*{names.add('noise', name, 'noise_{}')}"
         additions.append(_Addition(added, f"observed {name}", equation, _at_rest(expression, names)))
     return additions
+
+
+def _itself(model: Model, names: Names, observable: str) -> str:
+    """Under lik_init=2 one more variable would get a variance of its own, and change the likelihood."""
+    variables = {symbol("now", name): name for name in model.variables}
+    variable = variables.get(model.observables[observable])
+    if variable is None or model.measurement_error.get(observable) or model.initial_variance != WIDE_VARIANCE:
+        raise InputError(
+            f"Dynare has this start of the filter only for an `initial_variance` of {WIDE_VARIANCE:g}, and observables "
+            "that are variables without measurement error. Export the model without data."
+        )
+    return names.given["variable", variable]
 
 
 def _equations(model: Model, names: Names, additions: list[_Addition]) -> list[str]:
@@ -185,13 +195,16 @@ def _steady_state(model: Model, names: Names, additions: list[_Addition], values
 
 
 def _priors(model: Model, names: Names, values: Mapping[str, float]) -> list[str]:
-    estimated, joint, lines = [q for q in model.parameters if q.prior], JointPrior(model.priors), []
-    for q, family, mean, sd, lower, upper in zip(
-        estimated, joint.families, joint.mean, joint.sd, joint.lower, joint.upper, strict=True
-    ):
-        bounds = max(lower, q.lower), min(upper, q.upper)
-        numbers = ", ".join(number(x) for x in (values[q.name], *bounds))
-        lines.append(f"{names.given['parameter', q.name]}, {numbers}, {_SHAPES[family]}, {number(mean)}, {number(sd)};")
+    lines = []
+    for q in model.parameters:
+        if prior := q.prior:
+            numbers = values[q.name], max(prior.limits[0], q.lower), min(prior.limits[1], q.upper)
+            moved = prior.ends[0] if "inverse" in prior.family else 0  # Dynare's mean is that of the distance from it
+            shape = prior.mean - moved, prior.sd, *filter(math.isfinite, prior.support or ())
+            if prior.family == "weibull" and prior.ends[0]:
+                raise InputError(f"Dynare cannot move the Weibull prior of '{q.name}' from 0. Use a gamma prior.")
+            fields = names.given["parameter", q.name], *map(number, numbers), _SHAPES[prior.family], *map(number, shape)
+            lines.append(", ".join(fields) + ";")
     return ["// name, start, lower, upper, prior, mean, sd", *_block("estimated_params", lines)] if lines else []
 
 
@@ -199,19 +212,23 @@ def _estimation(likelihood: Likelihood, names: Names) -> list[str]:
     frame, columns = likelihood.observables[list(likelihood.observed)], _of_kind(names, "observable")
     first = frame.index[0]
     start = f"{first.year}Q{first.quarter}" if isinstance(first, pd.Period) else "1Q1"
-    options = "order=1, prior_trunc=0, nograph"
-    if frame.notna().to_numpy().all():
+    model, options = likelihood.model, "order=1, prior_trunc=0, nograph"
+    if model.presample:
+        options += f", presample={model.presample}"
+    if model.initial_variance is not None:
+        options += ", lik_init=2"
+    elif frame.notna().to_numpy().all():
         options += ", fast_kalman_filter"
     data = [
         _listing("varobs", columns),
         "",
-        "// The data are in percent, and the likelihood is that of their fractions.",
+        f"// The likelihood is that of the data divided by {model.data_scale:g}.",
         *_block(
             "verbatim",
             [
                 "observed_data = dseries([",
                 *(" ".join(map(number, row)) for row in frame.to_numpy()),
-                f"]/{PERCENT}, '{start}', {{{'; '.join(map(repr, columns))}}});",
+                f"]/{model.data_scale:.17g}, '{start}', {{{'; '.join(map(repr, columns))}}});",
             ],
         ),
         "data(series=observed_data);",

@@ -10,9 +10,21 @@ from sympy.printing.str import StrPrinter
 
 from bondpremia.dynare.reserved import RESERVED
 from bondpremia.errors import InputError
+from bondpremia.parameters import Family
 from bondpremia.perturbation.language.functions import OPERATIONS, WRITTEN_WITH, NormalCdf, SignedLog
 from bondpremia.perturbation.language.symbols import Expression, parse
 
+FAMILIES: dict[str, Family] = {
+    "beta_pdf": "beta",
+    "gamma_pdf": "gamma",
+    "normal_pdf": "normal",
+    "uniform_pdf": "uniform",
+    "inv_gamma_pdf": "inverse_gamma",
+    "inv_gamma1_pdf": "inverse_gamma",
+    "inv_gamma2_pdf": "inverse_gamma2",
+    "weibull_pdf": "weibull",
+}
+WIDE_VARIANCE = 10.0  # of each state, where lik_init=2 starts the Kalman filter
 _LONGEST_NAME = 40  # Octave allows 63 characters, and Dynare joins names
 _DATES = {"before": "{}(-1)", "now": "{}", "ahead": "{}(+1)", "steady": "steady_state({})"}
 

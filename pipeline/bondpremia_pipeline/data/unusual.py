@@ -27,8 +27,8 @@ def unusual_quarters(levels: pd.DataFrame, sample: pd.PeriodIndex, masked: Colle
     mask = _spans([*map(pd.Period, masked), *(quarter for hit in found.values() for quarter in hit)])
     return [
         f"The sample includes {'; '.join(causes)}. The model cannot describe such quarters, and they can move its "
-        f"estimates and its premium a great deal. To mask them, set data.missing_quarters to [{mask}], or shorten the "
-        "sample with sample.end."
+        f"estimates and its premium a great deal. To mask them, set data.missing_quarters to [{mask}]. The years "
+        "around them can move the estimates as much, so also compare with a shorter sample (sample.end)."
     ]
 
 

@@ -81,10 +81,10 @@ class JointPrior:
         self.side = 1.0 * np.isfinite(self.lower) - np.isfinite(self.upper)  # of a single limit: 1 above it, -1 below
         self.offset = np.where(np.isfinite(self.lower), self.lower, np.where(self.side, self.upper, 0.0))
         self.width = np.where(self.interval, self.upper - self.offset, 1.0)
-        self._ends, self._terms = each(lambda q: q.ends, 2), each(_terms, 7)
+        self._ends, self.terms = each(lambda q: q.ends, 2), each(_terms, 7)
 
     def marginal_log_densities(self, x: np.ndarray) -> np.ndarray:
-        constant, on_log, on_complement, on_power, power, zero, scale = self._terms
+        constant, on_log, on_complement, on_power, power, zero, scale = self.terms
         inside = (self._ends[0] < x) & (x < self._ends[1]) & (self.lower <= x) & (x <= self.upper)
         with np.errstate(all="ignore"):
             y = (x - zero) / scale
@@ -96,7 +96,7 @@ class JointPrior:
         return self.marginal_log_densities(x).sum(axis=-1)
 
     def gradient(self, x: np.ndarray) -> np.ndarray:
-        _, on_log, on_complement, on_power, power, zero, scale = self._terms
+        _, on_log, on_complement, on_power, power, zero, scale = self.terms
         y = (x - zero) / scale
         logs = on_log / np.where(on_log, y, 1) - on_complement / np.where(on_complement, 1 - y, 1)
         return (logs + on_power * power * y ** (power - 1)) / scale

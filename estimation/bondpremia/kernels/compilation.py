@@ -49,7 +49,7 @@ def cache_folder() -> Path:
 
 
 @cache
-def _source_hash(module: str) -> str:
+def source_hash(module: str) -> str:
     sources = b"".join(path.read_bytes() for path in source_files(module))
     versions = f"{numba.__version__} {np.__version__} {sys.version}"
     return hashlib.sha256(sources + versions.encode()).hexdigest()
@@ -69,35 +69,39 @@ class _KernelCache(caching.NullCache):
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         module, name = self._function.__module__, self._function.__qualname__
-        key = f"{module} {_source_hash(module)} {signature} {codegen.magic_tuple()}"
+        key = f"{module} {source_hash(module)} {signature} {codegen.magic_tuple()}"
         return cache_folder() / f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.bin"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # Machine code needs only the runtime. Numba's own `refresh` would import its whole compiler, and SciPy.
         rtsys.initialize(target_context)
-        try:
-            stored = self._path(sig, target_context.codegen()).read_bytes()
-        except OSError:
-            return None
-        checksum, payload = stored[:32], stored[32:]
-        if hashlib.sha256(payload).digest() != checksum:
-            return None  # damaged: the kernel is compiled again, and the file replaced
-        return self._serialiser.rebuild(target_context, pickle.loads(payload))
+        payload = load_checked(self._path(sig, target_context.codegen()))
+        return None if payload is None else self._serialiser.rebuild(target_context, pickle.loads(payload))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        if not self._serialiser.check_cachable(cres):
-            return
-        payload = serialize.dumps(self._serialiser.reduce(cres))
-        path = self._path(sig, cres.codegen)
-        partial = path.with_suffix(f".{os.getpid()}.partial")
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-            partial.write_bytes(hashlib.sha256(payload).digest() + payload)
-            partial.replace(path)
-        except OSError as error:
-            with suppress(OSError):
-                partial.unlink()
-            _warn_once(path.parent, error.strerror)
+        if self._serialiser.check_cachable(cres):
+            save_checked(self._path(sig, cres.codegen), serialize.dumps(self._serialiser.reduce(cres)))
+
+
+def load_checked(path: Path) -> bytes | None:
+    """None if the file is missing or damaged: the kernel is then compiled again, and the file replaced."""
+    try:
+        stored = path.read_bytes()
+    except OSError:
+        return None
+    return stored[32:] if hashlib.sha256(stored[32:]).digest() == stored[:32] else None
+
+
+def save_checked(path: Path, payload: bytes) -> None:
+    partial = path.with_suffix(f".{os.getpid()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+        partial.write_bytes(hashlib.sha256(payload).digest() + payload)
+        partial.replace(path)
+    except OSError as error:
+        with suppress(OSError):
+            partial.unlink()
+        _warn_once(path.parent, error.strerror)
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Random-walk Metropolis through PyMC, in stretches that can be stored, resumed and extended."""
+"""Random-walk Metropolis on the PyMC model, in stretches that can be stored, resumed and extended."""
 
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 
@@ -8,6 +8,7 @@ import xarray as xr
 from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.mode import Mode
 from bondpremia.inference.samplers.checkpoints import Checkpoints, StampedCheckpoints
+from bondpremia.inference.samplers.metropolis_chain import run_stretch
 from bondpremia.inference.samplers.whitened_posterior import Arrays, Progress, Target
 from bondpremia.parallel import submit
 
@@ -48,7 +49,7 @@ def sample_metropolis(
         if (stored := store.get(key)) is not None:
             running[submit(None, dict, stored)] = chain, number, None
         else:
-            work = submit(executor, _stretch, target, before, steps, tuning, [seed, chain, number])
+            work = submit(executor, run_stretch, target, before, steps, tuning, [seed, chain, number])
             running[work] = chain, number, key
 
     waiting = list(range(chains))
@@ -72,9 +73,3 @@ def sample_metropolis(
                 begin(chain, number + 1, {name: stretch[name] for name in ("position", "scale", "tuned")})
     attributes = {"sampler": "metropolis", "seed": seed, "tune": tune, "cpu_seconds": seconds, "proposal_scale": scales}
     return target.posterior(whitened, statistics, attributes | {"resumed": store.resumed})
-
-
-def _stretch(target: Target, before: Arrays | None, steps: int, tuning: bool, seed: list[int]) -> Arrays:
-    from bondpremia.inference.samplers.metropolis_step import run_stretch  # only workers pay for importing PyMC
-
-    return run_stretch(target, before, steps, tuning, seed)

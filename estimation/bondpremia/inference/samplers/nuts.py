@@ -1,6 +1,12 @@
 """The No-U-Turn sampler: nutpie on the PyMC model, a chain at a time, so that finished chains can be kept."""
 
-from concurrent.futures import Executor, as_completed
+import os
+from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -40,24 +46,35 @@ def sample_nuts(
     finished: dict[int, Arrays] = {}
     store = StampedCheckpoints(checkpoints, __name__)
 
-    def keep(chain: int, result: Arrays, new: bool) -> None:
-        finished[chain] = result
-        if new:
-            store[keys[chain]] = result
-        if progress:
-            progress(tune + draws)
+    shown = [0] * chains
 
-    running = {}
-    for chain, key in enumerate(keys):
-        arguments = target, draws, tune, target_accept, [seed, chain]
-        if (stored := store.get(key)) is not None:
-            keep(chain, stored, new=False)
-        elif executor is None:
-            keep(chain, _chain(*arguments), new=True)
-        else:
-            running[executor.submit(_chain, *arguments)] = chain
-    for future in as_completed(running):
-        keep(running[future], future.result(), new=True)
+    def show(chain: int, done: int) -> None:
+        if progress and done > shown[chain]:
+            progress(done - shown[chain])
+            shown[chain] = done
+
+    def keep(chain: int, result: Arrays) -> None:
+        finished[chain] = store[keys[chain]] = result
+        show(chain, tune + draws)
+
+    # A worker counts its draws in the length of a file. One on another machine is heard from when its chain ends.
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        running, counters = {}, [Path(folder, str(chain)) for chain in range(chains)]
+        for chain, key in enumerate(keys):
+            arguments = target, draws, tune, target_accept, [seed, chain]
+            counters[chain].touch()
+            if (stored := store.get(key)) is not None:
+                finished[chain] = stored
+                show(chain, tune + draws)
+            elif executor is None:
+                keep(chain, _chain(*arguments, partial(show, chain)))
+            else:
+                running[executor.submit(_chain, *arguments, partial(_count, str(counters[chain])))] = chain
+        while running:
+            for future in wait(running, timeout=0.25, return_when=FIRST_COMPLETED).done:
+                keep(running.pop(future), future.result())
+            for chain in running.values():
+                show(chain, counters[chain].stat().st_size)
 
     names = [name for name in finished[0] if name != "divergences"]
     stacked = {name: np.stack([finished[chain][name] for chain in range(chains)]) for name in names}
@@ -69,7 +86,12 @@ def sample_nuts(
     return trace
 
 
-def _chain(target: Target, draws: int, tune: int, target_accept: float, seed: list[int]) -> Arrays:
-    from bondpremia.inference.samplers.nuts_chain import run_chain  # only workers pay for importing PyMC
+def _chain(*arguments: Any) -> Arrays:
+    from bondpremia.inference.samplers.nuts_chain import run_chain  # only workers pay for importing nutpie
 
-    return run_chain(target, draws, tune, target_accept, seed)
+    return run_chain(*arguments)
+
+
+def _count(counter: str, done: int) -> None:
+    with suppress(OSError):
+        os.truncate(counter, done)

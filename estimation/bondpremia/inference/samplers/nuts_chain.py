@@ -1,15 +1,15 @@
 """One chain of nutpie's No-U-Turn sampler."""
 
 import time
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 import nutpie
+from nutpie.compiled_pyfunc import from_pyfunc
 
 from bondpremia.errors import SolutionError
-from bondpremia.inference.samplers.pymc_model import WHITENED, pymc_model
-from bondpremia.inference.samplers.pytensor_settings import uses_pytensor
-from bondpremia.inference.samplers.whitened_posterior import Arrays, Target
+from bondpremia.inference.samplers.density import Density
+from bondpremia.inference.samplers.whitened_posterior import WHITENED, Arrays, Target
 
 _STATISTICS = {
     "diverging": "diverging",
@@ -18,16 +18,22 @@ _STATISTICS = {
     "n_steps": "n_steps",
     "step_size": "step_size",
 }
-_COMPILED: dict[object, Any] = {}  # by priors, and whether there are yields
 
 
-@uses_pytensor
-def run_chain(target: Target, draws: int, tune: int, target_accept: float, seed: list[int]) -> Arrays:
-    if (target.priors, target.yields) not in _COMPILED:
-        _COMPILED[target.priors, target.yields] = nutpie.compile_pymc_model(
-            pymc_model(target, gradient=True)[0], var_names=[WHITENED]
-        )
-    compiled = _COMPILED[target.priors, target.yields].with_data(**target.data)
+def run_chain(
+    target: Target, draws: int, tune: int, target_accept: float, seed: list[int], report: Callable[[int], None]
+) -> Arrays:
+    """`report` is told from time to time how many draws are finished."""
+    density, size = Density(target, gradient=True), len(target.names)
+    compiled = from_pyfunc(
+        size,
+        lambda: lambda point: (density(point), density.slopes),
+        lambda *_: lambda point: {WHITENED: point.copy()},
+        [np.dtype(float)],
+        [(size,)],
+        [WHITENED],
+        make_initial_point_fn=lambda start: np.random.default_rng(start).uniform(-1, 1, size),
+    )
     began = time.process_time()
     try:
         trace = nutpie.sample(
@@ -41,6 +47,8 @@ def run_chain(target: Target, draws: int, tune: int, target_accept: float, seed:
             save_warmup=False,
             store_divergences=True,
             progress_bar=False,
+            progress_callback=lambda chains: report(chains[0].finished_draws),
+            progress_rate=250,  # milliseconds
         )
     except RuntimeError as error:
         raise SolutionError(

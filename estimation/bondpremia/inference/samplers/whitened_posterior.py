@@ -17,6 +17,8 @@ from bondpremia.parameters import Prior
 type Arrays = dict[str, np.ndarray]
 type Progress = Callable[[int], None]  # called with the number of draws just finished, warm-up included
 
+WHITENED = "whitened"
+PRIOR_ROWS = 11
 MAX_CHAINS = 64
 MAX_VALUES = 100_000_000  # chains x draws x parameters: 800 MB
 
@@ -42,8 +44,11 @@ class Target:
         return JointPrior(dict(zip(self.names, self.priors, strict=True)))
 
     @property
-    def yields(self) -> bool:
-        return observes_yields(self.data["structure"])
+    def table(self) -> np.ndarray:
+        """A column a parameter: PRIOR_ROWS rows on its prior, a row for the centre, and the rows of L."""
+        prior, whitening = self.prior, self.data["whitening"]
+        about_priors = prior.interval, prior.side, prior.offset, prior.width, prior.terms
+        return np.vstack([*about_priors, whitening[:, 0], whitening[:, 1:]])
 
     def parameters(self, whitened: np.ndarray) -> np.ndarray:
         centre, cholesky = self.data["whitening"][:, 0], self.data["whitening"][:, 1:]

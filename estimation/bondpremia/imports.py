@@ -3,6 +3,7 @@
 import ast
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
@@ -12,6 +13,7 @@ from bondpremia import __version__
 LIBRARY = "bondpremia"
 PACKAGES = (LIBRARY, "bondpremia_pipeline")
 SAMPLING_PACKAGES = ("numpy", "scipy", "numba", "llvmlite", "pymc", "pytensor", "nutpie")
+_IMPORT = re.compile(r"(?:^|[:;])[ \t]*((?:from [\w.]+ )?import (?:\([^)]*\)|.*))", re.MULTILINE)
 _OTHER_PACKAGES = ("pandas", "sympy", "xarray", "arviz", "arviz-stats", "statsmodels", "matplotlib")
 
 
@@ -35,26 +37,30 @@ def source_files(*modules: str, without: Sequence[str] = ()) -> list[Path]:
     The imports of the modules in `without` are not followed. A public name, such as `bp.solve`, leads to its own
     module alone. An enclosing package's `__init__.py` counts unless it gathers other modules, as a list of them does.
     """
-    found: set[Path] = set()
+    found: set[str] = set()
     waiting = list(modules)
     while waiting:
-        path = _file_of(module := waiting.pop())
-        if path is not None and path not in found:
-            found.add(path)
+        if (module := waiting.pop()) not in found and _file_of(module):
+            found.add(module)
             waiting += [] if module in without else _imported_by(module)
             while module := module.rpartition(".")[0]:
                 waiting += [] if _imported_by(module) else [module]
-    return sorted(found, key=lambda path: path.parts[::-1])
+    return sorted(filter(None, map(_file_of, found)), key=lambda path: path.parts[::-1])
 
 
 @cache
 def _file_of(module: str) -> Path | None:
     package, *inner = module.split(".")
-    spec = find_spec(package) if package in PACKAGES else None
-    if spec is None or spec.origin is None:
+    if package not in PACKAGES or (folder := _folder_of(package)) is None:
         return None
-    stem = Path(spec.origin).parent.joinpath(*inner)
+    stem = folder.joinpath(*inner)
     return next((path for path in (stem / "__init__.py", stem.with_suffix(".py")) if path.is_file()), None)
+
+
+@cache
+def _folder_of(package: str) -> Path | None:
+    spec = find_spec(package)
+    return Path(spec.origin).parent if spec and spec.origin else None
 
 
 @cache
@@ -63,8 +69,8 @@ def _imported_by(module: str) -> list[str]:
     if (path := _file_of(module)) is None:
         return []
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
-    tree, modules, aliases = ast.parse(path.read_bytes()), list[str](), set[str]()
-    for node in _statements(tree):
+    text, modules, aliases = path.read_text(encoding="utf-8"), list[str](), set[str]()
+    for node in _import_statements(text):
         if isinstance(node, ast.Import):
             modules += [alias.name for alias in node.names]
             aliases |= {a.asname for a in node.names if a.asname and a.name == LIBRARY}
@@ -73,7 +79,7 @@ def _imported_by(module: str) -> list[str]:
             origin = resolve_name("." * node.level + (node.module or ""), package)
             modules += [home for alias in node.names for home in _homes(origin, alias.name)]
     if aliases:
-        nodes = list(ast.walk(tree))
+        nodes = list(ast.walk(ast.parse(text)))
         attributes = {node.value: node.attr for node in nodes if isinstance(node, ast.Attribute)}
         uses = [node for node in nodes if isinstance(node, ast.Name) and node.id in aliases]
         # A use with no attribute, such as getattr(bp, name), may reach any public name.
@@ -94,9 +100,9 @@ def _public_names() -> dict[str, str]:
     return {alias.name: f"{LIBRARY}.{node.module}" for node in imports for alias in node.names}
 
 
-def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """Like `ast.walk`, but several times faster for leaving out expressions, which hold no imports."""
-    for child in ast.iter_child_nodes(node):
-        if not isinstance(child, ast.expr):
-            yield child
-            yield from _statements(child)
+def _import_statements(text: str) -> Iterator[ast.AST]:
+    """Those that may name the project. Parsing whole files would add a second to every command."""
+    for statement in _IMPORT.findall(text):
+        if LIBRARY in statement or statement.startswith("from ."):
+            with suppress(SyntaxError):  # a line of prose
+                yield from ast.parse(statement).body

@@ -51,5 +51,6 @@ def _stamp_file(stage: Stage, root: Path) -> Path:
     return root / STAMPS / f"{stage.name}.json"
 
 
+@cache
 def _templates(folder: Path) -> list[Path]:
     return sorted(folder.glob("templates/*"))

@@ -3,16 +3,18 @@
 import csv
 import hashlib
 import json
+import math
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from numbers import Integral
 from pathlib import Path
-from typing import Any
-
-import numpy as np
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from bondpremia.errors import InputError
+
+if TYPE_CHECKING:  # a run with nothing to do should not wait for pandas
+    import pandas as pd
 
 FORMAT_VERSION = 1
 
@@ -38,13 +40,13 @@ def file_hash(path: Path) -> str:
 
 def plain(value: Any) -> Any:
     """`value` in JSON's own types. A number that is not finite becomes null."""
-    if isinstance(value, Mapping | pd.Series):
+    if hasattr(value, "items"):
         return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, np.ndarray | np.generic):
+    if hasattr(value, "tolist"):
         return plain(value.tolist())
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    return None if isinstance(value, float) and not np.isfinite(value) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:
@@ -63,13 +65,15 @@ def read_json(path: Path) -> dict[str, Any]:
     return content
 
 
-def write_frame(path: Path, frame: pd.DataFrame, index: bool = True) -> None:
+def write_frame(path: Path, frame: "pd.DataFrame", index: bool = True) -> None:
     """A result table at full precision, for `read_frame`. Tables for people are written by the report."""
     with atomic(path) as partial:
         frame.to_csv(partial, index=index, lineterminator="\n")
 
 
-def read_frame(path: Path, index: int | list[int] | None = 0) -> pd.DataFrame:
+def read_frame(path: Path, index: int | list[int] | None = 0) -> "pd.DataFrame":
+    import pandas as pd
+
     try:
         return pd.read_csv(path, index_col=index, keep_default_na=False, na_values=[""])
     except (OSError, ValueError, csv.Error) as error:
@@ -77,7 +81,7 @@ def read_frame(path: Path, index: int | list[int] | None = 0) -> pd.DataFrame:
 
 
 def check_format(path: Path, version: object) -> None:
-    if not isinstance(version, int | np.integer) or version > FORMAT_VERSION:
+    if not isinstance(version, Integral) or int(version) > FORMAT_VERSION:
         raise InputError(
             f"{path} has format version {version}, and this release reads up to {FORMAT_VERSION}. Upgrade bondpremia."
         )

@@ -6,7 +6,6 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -15,6 +14,7 @@ from bondpremia.errors import InputError
 from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.mode import Mode
 from bondpremia.inference.samplers.checkpoints import Checkpoints, StampedCheckpoints
+from bondpremia.inference.samplers.nuts_chain import run_chain
 from bondpremia.inference.samplers.whitened_posterior import Arrays, Progress, Target
 
 _KIND = "nuts", 2  # part of every stored checkpoint's key, so it never changes
@@ -67,9 +67,9 @@ def sample_nuts(
                 finished[chain] = stored
                 show(chain, tune + draws)
             elif executor is None:
-                keep(chain, _chain(*arguments, partial(show, chain)))
+                keep(chain, run_chain(*arguments, partial(show, chain)))
             else:
-                running[executor.submit(_chain, *arguments, partial(_count, str(counters[chain])))] = chain
+                running[executor.submit(run_chain, *arguments, partial(_count, str(counters[chain])))] = chain
         while running:
             for future in wait(running, timeout=0.25, return_when=FIRST_COMPLETED).done:
                 keep(running.pop(future), future.result())
@@ -84,12 +84,6 @@ def sample_nuts(
     last_points = target.parameters(np.vstack([finished[chain]["divergences"] for chain in range(chains)]))
     trace["divergences"] = xr.Dataset({name: ("divergence", last_points[:, k]) for k, name in enumerate(target.names)})
     return trace
-
-
-def _chain(*arguments: Any) -> Arrays:
-    from bondpremia.inference.samplers.nuts_chain import run_chain  # only workers pay for importing nutpie
-
-    return run_chain(*arguments)
 
 
 def _count(counter: str, done: int) -> None:

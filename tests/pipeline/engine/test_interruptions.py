@@ -14,6 +14,7 @@ import pytest
 import xarray as xr
 
 from bondpremia import InputError
+from bondpremia.kernels.compilation import cache_folder
 from bondpremia_pipeline.store.checkpoints import CheckpointFolder
 from bondpremia_pipeline.store.files import file_hash
 from bondpremia_pipeline.store.posterior import read_posterior
@@ -35,12 +36,9 @@ def checkpoints(folder):
 
 @pytest.fixture(scope="module")
 def unbroken(tmp_path_factory):
-    """It starts from an empty PyTensor cache, which later runs find filled: that must not change a digit."""
     folder = tmp_path_factory.mktemp("unbroken")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PYTENSOR_FLAGS", f"base_compiledir={tmp_path_factory.mktemp('pytensor')}")
-        subprocess.run(command(folder, "--set", "compute.workers=1"), check=True)
-        yield folder
+    subprocess.run(command(folder, "--set", "compute.workers=1"), check=True)
+    return folder
 
 
 def test_killed_then_interrupted_then_resumed_gives_the_same_draws(unbroken, tmp_path, wait_until):
@@ -98,15 +96,15 @@ def test_a_posterior_that_does_not_fit_on_the_disk_leaves_the_earlier_one(unbrok
     assert "Traceback" not in run.stderr
 
 
-def test_a_damaged_pytensor_cache_costs_only_a_warning(unbroken, tmp_path, monkeypatch):
+def test_a_damaged_sampler_is_compiled_again_to_the_same_digits(unbroken, tmp_path, monkeypatch):
     folder = shutil.copytree(unbroken, tmp_path / "copy")
-    cache = shutil.copytree(os.environ["PYTENSOR_FLAGS"].partition("=")[2], tmp_path / "pytensor")
-    for path in cache.rglob("*.nb?"):
+    cache = shutil.copytree(cache_folder(), tmp_path / "cache/kernels")
+    for path in cache.glob("generated-*"):
         os.truncate(path, 50)
-    monkeypatch.setenv("PYTENSOR_FLAGS", f"base_compiledir={cache}")
+    monkeypatch.setenv("BONDPREMIA_CACHE", str(cache.parent))
     arguments = command(folder, "--set", "metropolis.draws=100", "--set", "compute.workers=1")
-    run = subprocess.run(arguments, check=True, capture_output=True, text=True)
-    assert run.stderr.count("Delete that folder") == 1
+    subprocess.run(arguments, check=True)
+    assert any(path.stat().st_size > 50 for path in cache.glob("generated-*"))
     short, long = (read_posterior(root / POSTERIOR)["posterior"]["habit"] for root in (folder, unbroken))
     np.testing.assert_array_equal(short, long[:, :100])
 

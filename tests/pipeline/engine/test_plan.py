@@ -85,7 +85,7 @@ def test_other_packages_make_a_stage_due(cli, tmp_path, monkeypatch):
         ("bondpremia/models/crunch/", {"crunch"}),
         ("bondpremia/models/ladder.py", {"ladder"}),
         ("report/templates/", {"report"}),
-        ("samplers/metropolis_step.py", {"metropolis"}),
+        ("samplers/metropolis_chain.py", {"metropolis"}),
         ("settings/loading.py", set(STAGES)),
     ],
 )

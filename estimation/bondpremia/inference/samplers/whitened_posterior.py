@@ -9,7 +9,6 @@ import xarray as xr
 
 from bondpremia.errors import InputError
 from bondpremia.inference.likelihood.likelihood import Likelihood
-from bondpremia.inference.likelihood.problem import observes_yields
 from bondpremia.inference.mode import Mode
 from bondpremia.inference.priors import JointPrior
 from bondpremia.parameters import Prior

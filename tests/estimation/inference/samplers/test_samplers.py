@@ -1,5 +1,6 @@
 """Both samplers against a posterior known by quadrature and against the reference posterior."""
 
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy import stats
 
 import bondpremia as bp
 from bondpremia.imports import package_versions, source_files
-from bondpremia.inference.samplers import checkpoints
+from bondpremia.inference.samplers import checkpoints, nuts
 from bondpremia.inference.samplers.convergence import Convergence
 
 
@@ -104,7 +105,7 @@ def test_checkpoints_of_other_code_are_set_aside(problem, sample, pieces, cause,
     assert again["posterior"].equals(right) and resumed["posterior"].equals(right)
 
 
-@pytest.mark.parametrize(("sampler", "chain"), [("nuts", "nuts_chain"), ("metropolis", "metropolis_step")])
+@pytest.mark.parametrize(("sampler", "chain"), [("nuts", "nuts_chain"), ("metropolis", "metropolis_chain")])
 def test_the_stamp_covers_all_that_makes_a_draw(sampler, chain):
     files = {path.stem for path in source_files(f"bondpremia.inference.samplers.{sampler}")}
     assert files >= {sampler, chain, "pymc_model", "priors", "op", "kernel", "filter", "doubling", "tape"}
@@ -118,6 +119,22 @@ def test_no_search_for_the_mode_starts_twice_from_one_point(problem, first, monk
     monkeypatch.setattr(mode, "_climb", lambda f, start, scale: starts.append(start) or climb(f, start, scale))
     assert len(bp.find_mode(problem[0], starts=3, first=first).starts) == 3
     assert len(np.unique(np.round(starts[:3], 6), axis=0)) == 3
+
+
+@pytest.mark.parametrize("workers", [0, 1])
+def test_progress_moves_with_the_draws_of_a_chain(problem, workers, monkeypatch):
+    def chain(*arguments):
+        *settings, report = arguments
+        report(7)
+        assert heard.wait(600)
+        return run_chain(*settings, report)
+
+    heard, amounts, run_chain = threading.Event(), [], nuts.run_chain
+    monkeypatch.setattr(nuts, "run_chain", chain)
+    with ThreadPoolExecutor(1) as pool:
+        options = {"executor": pool if workers else None, "progress": lambda n: (amounts.append(n), heard.set())}
+        bp.sample_nuts(*problem, draws=30, tune=20, chains=1, **options)
+    assert (amounts[0], sum(amounts)) == (7, 50)
 
 
 def test_more_draws_extend_the_chains(problem):

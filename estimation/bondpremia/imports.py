@@ -51,16 +51,11 @@ def source_files(*modules: str, without: Sequence[str] = ()) -> list[Path]:
 @cache
 def _file_of(module: str) -> Path | None:
     package, *inner = module.split(".")
-    if package not in PACKAGES or (folder := _folder_of(package)) is None:
+    spec = find_spec(package) if package in PACKAGES else None
+    if spec is None or spec.origin is None:
         return None
-    stem = folder.joinpath(*inner)
+    stem = Path(spec.origin).parent.joinpath(*inner)
     return next((path for path in (stem / "__init__.py", stem.with_suffix(".py")) if path.is_file()), None)
-
-
-@cache
-def _folder_of(package: str) -> Path | None:
-    spec = find_spec(package)
-    return Path(spec.origin).parent if spec and spec.origin else None
 
 
 @cache

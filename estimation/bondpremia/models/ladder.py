@@ -191,9 +191,14 @@ def steady_state(length: int, p: Parameters) -> dict[str, Expression]:
 
 
 def ladder_model(length: float = LENGTH.default) -> Model:
-    """The model with maturities of 1 to `length` quarters.
+    """The bond ladder: a real business cycle model whose government issues one-quarter and long bonds.
 
-    It reports its variables, and each maturity's yield as `rate_i`: percent a year, compounded quarterly.
+    Args:
+        length: The longest maturity: a whole number of quarters from 2 to 120.
+
+    Returns:
+        A calibrated model. It reports its variables, and the yield at each maturity i as `rate_i`, in percent a year,
+        compounded quarterly.
     """
     if length not in range(int(LENGTH.lower), int(LENGTH.upper) + 1):
         raise InputError(

@@ -23,7 +23,12 @@ _TOLERANCE = 1e-7  # relative, on every target
 
 @dataclass(frozen=True)
 class Calibration:
-    """The steady states before and after the crunch."""
+    """The steady states before and after the crunch.
+
+    Attributes:
+        old: Households' distribution and choices before.
+        new: The same in the long run after.
+    """
 
     old: Population
     new: Population
@@ -59,6 +64,7 @@ class Calibration:
         return pd.DataFrame({k: s.aggregates() | s.inequality() | s.by_wealth() for k, s in states.items()})
 
     def long_run_welfare(self) -> Welfare:
+        """The welfare change from the old steady state to the new one, leaving out the path between them."""
         return welfare_change(flows(self.old), flows(self.new), self.inputs.risk_aversion)
 
 

@@ -31,7 +31,12 @@ class InfeasibleCrunch(SolutionError):
 
 @dataclass(frozen=True, eq=False)
 class Transition:
-    """An equilibrium path. Frames are indexed by quarter from 1, and each is computed at its first use."""
+    """The economy's path through a credit crunch. Its tables have a row for each quarter, from 1.
+
+    Attributes:
+        calibration: The steady states before and after.
+        tightening: The quarters over which the borrowing limit falls.
+    """
 
     calibration: Calibration
     tightening: float
@@ -39,14 +44,17 @@ class Transition:
 
     @cached_property
     def aggregates(self) -> pd.DataFrame:
+        """Output, consumption, hours, the bond's price, the tax and more: levels, but `yield` is percent a year."""
         return self._by_quarter(Population.aggregates)
 
     @cached_property
     def inequality(self) -> pd.DataFrame:
+        """Gini indices, the share of households in debt, and each quintile's share of wealth and of earnings."""
         return self._by_quarter(Population.inequality)
 
     @cached_property
     def by_wealth(self) -> pd.DataFrame:
+        """Mean consumption, earnings and bonds in each quintile of wealth."""
         return self._by_quarter(Population.by_wealth)
 
     @property
@@ -72,6 +80,11 @@ class Transition:
         return welfare_change(flows(old), average, old.economy.inputs.risk_aversion)
 
     def summary(self) -> dict[str, float]:
+        """The troughs of output and yield with their quarters, output summed over 20 quarters, and two checks.
+
+        `least_margin` is the least that the poorest can consume in any quarter, and `largest_clearing_error` the
+        largest excess demand for bonds.
+        """
         output, bond_yield = self.output_path, self.yield_path
         return {
             "output_trough": output.min(),
@@ -111,7 +124,19 @@ class Transition:
 def credit_crunch(
     parameters: Mapping[str, Any] | None = None, reading: str = "market", transfers: bool = False
 ) -> Transition:
-    """Calibrate the economy and solve its crunch. The arguments are those of `calibrate`."""
+    """Calibrate the credit-crunch economy, and solve its path after the borrowing limit falls.
+
+    Args:
+        parameters: Targets and preferences by name or symbol, in place of the defaults.
+        reading: How bonds count in the targets: `market` at their value, and `face` as one good each, as in the paper.
+        transfers: Whether to pay transfers to households that earn little, at the paper's levels.
+
+    Returns:
+        The path, and the steady states at its two ends.
+
+    Raises:
+        SolutionError: If no steady state meets the targets, or households cannot repay so fast.
+    """
     return transition(calibrate(parameters, reading, transfers))
 
 

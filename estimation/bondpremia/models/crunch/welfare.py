@@ -8,7 +8,13 @@ from bondpremia.models.crunch.population import Population
 
 
 class Welfare(NamedTuple):
-    """In percent of consumption. (1 + total) = (1 + aggregate) (1 + distributional)."""
+    """A change in welfare, in percent of consumption. (1 + total) = (1 + aggregate) (1 + distributional).
+
+    Attributes:
+        total: The change in everyone's consumption that would change mean utility by as much.
+        aggregate: The part that is due to mean consumption.
+        distributional: The rest.
+    """
 
     total: float
     aggregate: float

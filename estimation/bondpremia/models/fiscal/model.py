@@ -227,10 +227,16 @@ CURES = {
 
 
 def fiscal_model(pricing: Pricing = "published", tax_observable: TaxObservable = "ratio") -> Model:
-    """The model at the paper's mode.
+    """The New Keynesian model with fiscal policy of Christoffel, Jaccard and Kilponen (2011).
 
-    pricing: `published`, the paper's appendix to the letter, which reproduces its tables; or exact `calvo`.
-    tax_observable: labour tax revenue as a `ratio` to output, or its log real `level`.
+    Args:
+        pricing: The form of price setting: `published` is the paper's appendix to the letter, which reproduces its
+            tables, and `calvo` is exact Calvo pricing.
+        tax_observable: What the data on tax measure: labour tax revenue as a `ratio` to output, or its log real
+            `level`.
+
+    Returns:
+        The model, with the paper's priors, and its posterior mode as the defaults.
     """
     if pricing not in get_args(Pricing):
         raise unknown_name("pricing", pricing, get_args(Pricing))

@@ -26,8 +26,17 @@ _VARIANCES = pd.MultiIndex.from_product(
 
 
 def model_moments(solution: Solution) -> pd.Series:
-    """By (statistic, variable), in closed form: `cycle_sd` in percent and `correlation` with output, both HP-filtered;
-    `mean` and `sd` of rates in percent a year. Means are second order, the premium's sd third, and all else first."""
+    """The model's column of the paper's Table 3, in closed form.
+
+    Means are second order, the premium's standard deviation is third order, and all else is first order.
+
+    Args:
+        solution: Of the fiscal model, at order 3.
+
+    Returns:
+        Values by (statistic, variable). `cycle_sd`, in percent, and `correlation` with output are HP-filtered. `mean`
+        and `sd` are those of rates, in percent a year.
+    """
     if solution.order != 3:
         raise InputError("The premium moves at third order only. Solve the model with order=3.")
     covariance, rates = solution.process(CYCLES).covariance(HP).to_numpy(), solution.process(RATES)
@@ -39,9 +48,14 @@ def model_moments(solution: Solution) -> pd.Series:
 
 
 def data_moments(series: pd.DataFrame) -> pd.Series:
-    """The same statistics from consecutive quarters: quantities in 100 times logs, ratios and rates in percent.
+    """The data's column of the paper's Table 3.
 
-    A series that is absent, or has fewer than eight values, gives NaN.
+    Args:
+        series: Consecutive quarters, laid out as data/processed/moment_series.csv: quantities in 100 times logs, and
+            ratios and rates in percent.
+
+    Returns:
+        The statistics of `model_moments`. A series that is absent, or has fewer than eight values, gives NaN.
     """
     series = series.reindex(columns=[*CYCLES, *RATES]).astype(float)
     series.loc[:, series.count() < MIN_QUARTERS] = np.nan
@@ -51,9 +65,15 @@ def data_moments(series: pd.DataFrame) -> pd.Series:
 
 
 def variance_shares(solution: Solution) -> pd.DataFrame:
-    """Percent of first-order variance by shock. Rows are (horizon, variable): `hp` for the HP-filtered variance, then
-    forecast errors so many quarters ahead, then the `unconditional` variance. As in the paper, the tax and transfer
-    shocks are one column, `other`."""
+    """The paper's Table 4: the percent of first-order variance that is due to each shock.
+
+    Args:
+        solution: Of the fiscal model, at any order.
+
+    Returns:
+        Rows by (horizon, variable): `hp` for the HP-filtered variance, then forecast errors so many quarters ahead,
+        then the `unconditional` variance. As in the paper, the tax and transfer shocks share one column, `other`.
+    """
     process = solution.process(EXPLAINED)
     ahead = [process.variance_by_shock(horizon=horizon) for horizon in HORIZONS]
     parts = np.vstack([process.variance_by_shock(hp=HP), *ahead, process.variance_by_shock()])

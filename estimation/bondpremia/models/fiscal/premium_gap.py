@@ -35,10 +35,17 @@ def block_changes(model: Model, start: Mapping[str, float], end: Mapping[str, fl
 
 
 def premium_gap(model: Model, start: Mapping[str, float], end: Mapping[str, float]) -> pd.DataFrame:
-    """By block, in basis points: the `premium` once it and those above it have moved, and its change `in_turn`; the
-    change when it moves `alone`; and the `average` change over all orders of moving (the Shapley value).
+    """Which blocks of parameters take the mean premium from its value at one point to that at another.
 
-    A figure that needs a mixture of the two points with no stable solution is NaN.
+    Args:
+        model: The fiscal model.
+        start: The first point, such as the paper's mode, by name or symbol.
+        end: The second point.
+
+    Returns:
+        Basis points, by block: the `premium` once it and those above it have moved, and its change `in_turn`; the
+        change when it moves `alone`; and the `average` change over all orders of moving (the Shapley value). A figure
+        that needs a mixture of the two points with no stable solution is NaN.
     """
     changes = block_changes(model, start, end)
     blocks = list(changes)

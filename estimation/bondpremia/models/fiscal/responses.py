@@ -16,8 +16,19 @@ RESPONDING = {
 
 
 def impulse_responses(solution: Solution, periods: int = 40) -> pd.DataFrame:
-    """To one standard deviation, by (shock, period). The premium has no first-order response, so its column is of
-    third order, from the ergodic mean; the others are of first order."""
+    """The responses to shocks of one standard deviation, as in the paper's Figures 2 to 4.
+
+    The premium has no first-order response, so its column is of third order, from the ergodic mean. The others are of
+    first order.
+
+    Args:
+        solution: Of the fiscal model. It is solved again at order 3 if need be.
+        periods: How many quarters, of which the shock's is 0.
+
+    Returns:
+        Rows by (shock, period), and a column for each variable: in percent, percentage points or, for the premium,
+        basis points.
+    """
     if solution.order != 3:
         solution = solve(solution.model, solution.parameters, order=3, warn=False)
     premium, process = ergodic_responses(solution.process(["premium"]), periods), solution.process([*RESPONDING][:-1])
@@ -27,8 +38,16 @@ def impulse_responses(solution: Solution, periods: int = 40) -> pd.DataFrame:
 
 
 def pricing_errors(solution: Solution, shocks: pd.DataFrame | np.ndarray) -> pd.DataFrame:
-    """By period, the long bond's approximate `price`, and its `error`: by how many percent of itself it exceeds the
-    price at which the pricing equation would hold."""
+    """How well the long bond's pricing equation holds along a simulated path, as in the paper's Table 7.
+
+    Args:
+        solution: Of the fiscal model, at the order to be judged.
+        shocks: Standard normal draws, with a row for each quarter and a column for each shock.
+
+    Returns:
+        By quarter, the bond's approximate `price`, and its `error`: by how many percent of itself it exceeds the price
+        at which the equation would hold.
+    """
     sides = equation_errors(solution, "bond price", shocks)
     return pd.DataFrame({"price": sides["left"], "error": 100 * sides["error"] / sides["left"].abs()})
 

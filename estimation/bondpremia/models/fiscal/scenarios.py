@@ -20,11 +20,18 @@ _RATES = ("inflation", "short_rate", "premium")
 
 
 def scenario_table(model: Model, parameters: Point, scenarios: Sequence[Point]) -> pd.DataFrame:
-    """A row for each scenario, which sets some parameters and keeps the rest. One with no stable solution is NaN.
+    """Policy experiments, as in the paper's Tables 5 and 6.
 
-    `output_sd` is HP-filtered, in percent; `inflation_sd`, `short_rate_sd` and `inflation_mean` are in percent a year.
-    `premium_change_bp` is the distance of the mean `premium_bp` from its value at `parameters`. `untrusted` is 1 where
-    the risk correction is too large to trust.
+    Args:
+        model: The fiscal model.
+        parameters: The baseline, by name or symbol.
+        scenarios: For each experiment, the parameters that it changes.
+
+    Returns:
+        A row for each scenario, which is NaN if it has no stable solution. `output_sd` is HP-filtered, in percent.
+        `inflation_sd`, `short_rate_sd` and `inflation_mean` are in percent a year. `premium_bp` is the mean premium,
+        and `premium_change_bp` its change from the baseline. `untrusted` is 1 where the risk correction is too large to
+        trust.
     """
     columns = pd.Index([*SCENARIO_STATISTICS, "premium_change_bp", "untrusted"], name="statistic")
     rows, before = np.full((len(scenarios), len(columns)), np.nan), mean_premium(model, parameters)
@@ -49,14 +56,31 @@ def mean_premium(model: Model, parameters: Point, changes: Point | None = None) 
 
 
 def premium_by_cyclicality(model: Model, parameters: Point, coefficients: Sequence[float]) -> pd.Series:
-    """The mean premium for each value of `spending_output`, which is positive where spending leans against output."""
+    """The mean premium against the cyclicality of government spending.
+
+    Args:
+        model: The fiscal model.
+        parameters: The baseline, by name or symbol.
+        coefficients: Values of `spending_output`, which is positive where spending leans against output.
+
+    Returns:
+        The premium at each, in basis points; NaN where there is no stable solution.
+    """
     premia = [mean_premium(model, parameters, {"spending_output": value}) for value in coefficients]
     return pd.Series(premia, pd.Index(coefficients, name="spending_output"))
 
 
 def premium_by_shock(model: Model, parameters: Point) -> pd.DataFrame:
-    """The mean premium in basis points, by shock and in `all`: `with` stabilisers, `without` (`spending_output` 0),
-    and their `effect`, with less without."""
+    """What each shock adds to the mean premium, with and without automatic stabilisers.
+
+    Args:
+        model: The fiscal model.
+        parameters: The baseline, by name or symbol.
+
+    Returns:
+        Basis points, by shock and in `all`. The columns are `with` stabilisers, `without` them (`spending_output` is
+        0), and their `effect`, the first less the second.
+    """
     sizes = {shock: f"sigma_{shock}" for shock in model.shocks}
 
     def parts(changes: Point) -> np.ndarray:

@@ -18,7 +18,15 @@ _LONGEST_HORIZON = 1000.0
 
 @dataclass(frozen=True)
 class Loss:
-    """Lbar by term: the expected flow of loss, averaged over the future with weights rho exp(-rho t)."""
+    """The social loss by term: its expected flow, averaged over the future with weights that fall at the rate `rho`.
+
+    Attributes:
+        output_gap: The loss from the output gap.
+        inflation: That from inflation.
+        dispersion: That from unequal consumption.
+        rate_cost: The cost of moving the short rate from its target.
+        qe_cost: The cost of QE.
+    """
 
     output_gap: float
     inflation: float
@@ -28,22 +36,36 @@ class Loss:
 
     @property
     def total(self) -> float:
+        """The sum of the five terms."""
         return sum(vars(self).values())
 
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """ds = -Gam s dt + S dB, with every variable a row of loadings on the n states s."""
+    """An equilibrium of the habitat model: `ds = -Gam s dt + S dz`, with every variable linear in the n states `s`.
+
+    Attributes:
+        calibration: The case, and the parameters as attributes.
+        states: The names of the states.
+        decay: `Gam`, of shape (n, n).
+        diffusion: `S`, of shape (n, K) for K factors.
+        pricing: `M = (Gam - S L)'`, of shape (n, n).
+        variables: Each variable's loadings on the states, as attributes.
+        exposure: The means and the variance, over maturities, of bonds' exposure to the factors.
+        shocks: By shock, the jump in the state that one unit of it causes.
+        roots: The eigenvalues of the endogenous variables' dynamics, by rising real part.
+        determinate: Whether the equilibrium is unique. Only a peg's may not be.
+    """
 
     calibration: Calibration
     states: tuple[str, ...]
-    decay: np.ndarray  # Gam, (n, n)
-    diffusion: np.ndarray  # S, (n, K)
-    pricing: np.ndarray  # M = (Gam - S L)', (n, n)
+    decay: np.ndarray
+    diffusion: np.ndarray
+    pricing: np.ndarray
     variables: Variables
     exposure: Exposure
-    shocks: dict[str, np.ndarray]  # the jump in s that a unit of each shock causes
-    roots: np.ndarray  # of the drift of the endogenous variables, by rising real part
+    shocks: dict[str, np.ndarray]
+    roots: np.ndarray
     determinate: bool
 
     @property
@@ -52,11 +74,28 @@ class Equilibrium:
         return risk_prices(self.calibration, self.exposure, self.variables)
 
     def bond_loadings(self, maturities: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-        """A(t) and A_t(t), each (maturities, n): minus the log price, and the instantaneous forward rate."""
+        """How bond prices and forward rates depend on the state.
+
+        Args:
+            maturities: In years, up to 30.
+
+        Returns:
+            `A(t)`, the loadings of minus the log price, and `A_t(t)`, those of the instantaneous forward rate. Each has
+            a row for each maturity and a column for each state.
+        """
         return loadings(self.pricing, self.variables.short_rate, within(maturities, 0, LONGEST_MATURITY, "Maturities"))
 
     def responses(self, shock: str, years: ArrayLike = 0, maturities: ArrayLike = (2, 10, 20)) -> pd.DataFrame:
-        """The path of each variable after a unit of `shock`, by years since it struck."""
+        """The path of each variable after one unit of a shock.
+
+        Args:
+            shock: One of the keys of `shocks`, such as `natural_rate`, `rate_shock` or `qe_shock`.
+            years: The times since it struck.
+            maturities: In years: those of the yields, forward rates and term premia to include.
+
+        Returns:
+            A row for each time, and a column for each variable.
+        """
         if shock not in self.shocks:
             raise unknown_name("shock", shock, self.shocks)
         p, now = self.calibration, self.variables
@@ -75,14 +114,22 @@ class Equilibrium:
         return pd.DataFrame(path @ np.array([*rows.values()]).T, pd.Index(dates, name="years"), [*rows])
 
     def impact(self, maturities: ArrayLike = (10,)) -> pd.DataFrame:
-        """Responses at the moment a shock strikes: variables by shocks."""
+        """The responses at the moment when each shock strikes.
+
+        Args:
+            maturities: In years: those of the yields, forward rates and term premia to include.
+
+        Returns:
+            A row for each variable, and a column for each shock.
+        """
         return pd.DataFrame({shock: self.responses(shock, 0, maturities).iloc[0] for shock in self.shocks})
 
     def loss(self) -> Loss:
-        """Each term is a quadratic form in X, where (Gam + rho/2) X + X (Gam + rho/2)' = S S'.
+        """The social loss by term, starting from the steady state.
 
-        X is the discounted second moment of s from an equalised start. Unlike a stationary variance it exists when a
-        root is zero. Households' relative consumption is linear in g(t) - eta_s, so its variance is c' pinv(Sig) c.
+        Each term is a quadratic form in X, the discounted second moment of the state, which solves `(Gam + rho/2) X + X
+        (Gam + rho/2)' = S S'`. Unlike a stationary variance it exists when a root is zero. Households' relative
+        consumption is linear in `g(t) - eta_s`, so its variance is `c' pinv(Sig) c`.
         """
         p, now = self.calibration, self.variables
         discounted = self.decay + p.discount_rate / 2 * np.eye(len(self.decay))

@@ -25,7 +25,19 @@ class _RootsDoNotSplit(NoFixedPoint):
 
 
 def solve_habitat(case: str = "rigid", parameters: Mapping[str, float] | None = None) -> Equilibrium:
-    """The habitat model's equilibrium in the case "rigid", "demand" or "general", with parameters by name or symbol."""
+    """Solve the preferred-habitat model of Kamdar and Ray (2025) under simple policy rules.
+
+    Args:
+        case: `rigid` has fixed prices, and risk in the natural rate only. `demand` adds shocks to bond demand.
+            `general` adds cost-push shocks and sticky prices as well.
+        parameters: Values by name or symbol, in place of our calibration's.
+
+    Returns:
+        The equilibrium that continues from risk-neutral arbitrageurs.
+
+    Raises:
+        SolutionError: If none is found, the rule is indeterminate, or the loss is infinite.
+    """
     return solve(calibrate(case, parameters))
 
 

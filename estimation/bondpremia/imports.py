@@ -98,6 +98,6 @@ def _public_names() -> dict[str, str]:
 def _import_statements(text: str) -> Iterator[ast.AST]:
     """Those that may name the project. Parsing whole files would add a second to every command."""
     for statement in _IMPORT.findall(text):
-        if LIBRARY in statement or statement.startswith("from ."):
+        if any(package in statement for package in PACKAGES) or statement.startswith("from ."):
             with suppress(SyntaxError):  # a line of prose
                 yield from ast.parse(statement).body

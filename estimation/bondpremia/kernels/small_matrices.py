@@ -13,6 +13,13 @@ def padded(columns: int) -> int:
     return (columns + LANES - 1) // LANES * LANES
 
 
+def with_padding(a: np.ndarray) -> np.ndarray:
+    """A copy of any matrix that kernels can take."""
+    wider = np.zeros((len(a), padded.py_func(a.shape[1])))
+    wider[:, : a.shape[1]] = a
+    return wider
+
+
 @kernel
 def zeros(rows: int, columns: int) -> np.ndarray:
     return np.zeros((rows, padded(columns)))

@@ -14,10 +14,13 @@ from bondpremia.errors import BondpremiaWarning, InputError
 from bondpremia.parameters import resolve
 from bondpremia.perturbation.first_order.linear_system import linear_system
 from bondpremia.perturbation.first_order.rules import FirstOrder, first_order
-from bondpremia.perturbation.higher_order.rules import decision_rules, evaluate, require_finite, state_rules
+from bondpremia.perturbation.higher_order.expansion import Expansion, require_finite
+from bondpremia.perturbation.higher_order.fewer_arguments import Folding
+from bondpremia.perturbation.higher_order.rules import decision_rules
 from bondpremia.perturbation.higher_order.taylor import Taylor
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.results.bonds import YieldCurve, price_bonds
+from bondpremia.perturbation.results.moments import Moments
 from bondpremia.perturbation.results.process import Process
 
 # An approximation around the steady state says little about a mean that lies further from it than this many
@@ -52,19 +55,13 @@ class Solution:
 
     def yield_curve(self, longest: int) -> YieldCurve:
         """Zero-coupon bonds of 1 to `longest` quarters."""
-        discount = self.model.discount
-        if discount is None:
-            raise InputError(f"Model '{self.model.name}' cannot price bonds. Give it a discount factor, `discount`.")
-        log_discount = evaluate(
-            self.model, "log discount", lambda: [sympy.log(discount)], self.parameters, self._rules, self._linear
-        )
-        require_finite(log_discount, ["The log of the discount factor"])
-        return price_bonds(log_discount, self._states, self.model.shocks, longest)
+        return self._bonds(self._rules, longest)
 
     def process(self, variables: Sequence[str] | None = None) -> Process:
         """The reported variables with all their moments and responses."""
-        without_bonds = variables is not None and all(name in self.model.reported for name in variables)
-        return (self._formulas if without_bonds else self._reported).select(variables)
+        if variables is not None and all(name in self.model.reported for name in variables):
+            return self._expanded(self._rules, tuple(variables))
+        return self._reported.select(variables)
 
     def accuracy(self) -> pd.DataFrame:
         """`steady_state`, `risk_correction`, `mean` and `sd` by reported variable, and the mean's `shift` in sds."""
@@ -84,44 +81,53 @@ class Solution:
 
     @cached_property
     def _accuracy(self) -> dict[str, np.ndarray]:
-        process = self._formulas if self.order < 3 else self._expanded(self._second_order())
-        level, risk, mean, sd = (
-            series.to_numpy()
-            for series in (process.steady_state(), process.risk_correction(), process.mean(), process.sd())
-        )
+        rules = self._expanded(self._second_order, tuple(self.model.reported)).rules
+        level, mean, sd = rules.level, self._moments.mean(rules), self._moments.sd(rules.z)
+        risk = rules.s if rules.order > 1 else np.zeros(len(level))
         # A premium has no first-order variance to be measured against.
         shift = np.divide(mean - level, sd, out=np.zeros(len(sd)), where=sd > 1e-7 * (1 + np.abs(level)))
         return {"steady_state": level, "risk_correction": risk, "mean": mean, "sd": sd, "shift": shift}
 
     @cached_property
-    def _states(self) -> Taylor:
-        return state_rules(self._rules, self._linear)
+    def _expand(self) -> Expansion:
+        return Expansion(self.model, self.parameters, self._linear, Folding.none(self._linear))
 
     @cached_property
-    def _formulas(self) -> Process:
-        return self._expanded(self._rules)
+    def _states(self) -> Taylor:
+        return self._expand.states(self._rules)
 
+    @cached_property
+    def _moments(self) -> Moments:
+        return Moments(self._states)
+
+    @cached_property
     def _second_order(self) -> Taylor:
         """All that means and standard deviations need."""
-        rules = Taylor.constant(self._rules.level, self._rules.n_z, self._rules.n_e, 2)
-        rules.coefficients[:] = self._rules.coefficients[:, : rules.coefficients.shape[1]]
-        return rules
+        return self._rules if self.order < 3 else self._rules.to_order(2)
 
-    def _expanded(self, rules: Taylor) -> Process:
-        reported, states = self.model.reported, state_rules(rules, self._linear)
-        expansion = evaluate(self.model, "reported", lambda: [*reported.values()], self.parameters, rules, self._linear)
-        require_finite(expansion, [f"The reported variable '{name}'" for name in reported])
-        return Process(tuple(reported), expansion, states, self.model.shocks)
+    def _expanded(self, rules: Taylor, names: tuple[str, ...]) -> Process:
+        expansion = self._expand(("reported", names), lambda: [self.model.reported[name] for name in names], rules)
+        require_finite(expansion, lambda row: f"The reported variable '{names[row]}'")
+        return Process(names, expansion, self._expand.states(rules), self.model.shocks, self._moments)
+
+    def _bonds(self, rules: Taylor, longest: int) -> YieldCurve:
+        discount = self.model.discount
+        if discount is None:
+            raise InputError(f"Model '{self.model.name}' cannot price bonds. Give it a discount factor, `discount`.")
+        log_discount = self._expand("log discount", lambda: [sympy.log(discount)], rules)
+        require_finite(log_discount, lambda _: "The log of the discount factor")
+        return price_bonds(log_discount, self._expand.states(rules), self.model.shocks, self._moments, longest)
 
     @cached_property
     def _reported(self) -> Process:
+        formulas = self._expanded(self._rules, tuple(self.model.reported))
         if not self.model.maturities:
-            return self._formulas
+            return formulas
         curve = self.yield_curve(max(self.model.maturities))
         kinds = {"yield": curve.yields, "term_premium": curve.term_premia}
         bonds = [process.select([f"{kind}_{n}"]) for n in self.model.maturities for kind, process in kinds.items()]
-        names = self._formulas.names + tuple(bond.names[0] for bond in bonds)
-        return replace(self._formulas, names=names, rules=self._formulas.rules.stack(*(bond.rules for bond in bonds)))
+        names = formulas.names + tuple(bond.names[0] for bond in bonds)
+        return replace(formulas, names=names, rules=formulas.rules.stack(*(bond.rules for bond in bonds)))
 
 
 def solve(model: Model, parameters: Mapping[str, Any] | None = None, order: int = 1, *, warn: bool = True) -> Solution:

@@ -214,3 +214,35 @@ def test_both_ways_of_balancing_undo_any_scaling(seed):
     matrix = plain * np.outer(*10 ** generator.uniform(-40, 40, (2, 6)))
     for scaled in (matrix * np.outer(*balance(matrix)), balanced(matrix)[0][0]):
         assert np.abs(scaled).max() <= 1 and np.linalg.cond(scaled) < 1e3
+
+
+# In 60-digit arithmetic: land's response on impact, and its second-order mean less its steady state.
+PLEDGED_LAND = {
+    0.9: (0.01010441604670987, -0.0007513350725656273),
+    0.98: (0.047128519865492796, -0.014990321702127767),
+    0.99: (0.09338224672100356, -0.058273233238803665),
+    0.995: (0.18588550064842219, -0.22977951719503278),
+    0.998: (0.46339193378089394, -1.4238197604496543),
+    0.999: (0.9259015513384076, -5.678957388150201),
+    0.9999: (9.251069958542445, -566.4302487076038),
+}
+
+
+@pytest.mark.parametrize("order", [2, 3])
+@pytest.mark.parametrize("beta", PLEDGED_LAND)
+def test_an_ill_conditioned_model_is_right_or_refused(beta, order):
+    must_solve = beta <= (0.995 if order == 2 else 0.99)
+    try:
+        process = bp.solve(case("pledged_land"), {"beta": beta}, order, warn=False).process(["land"])
+    except bp.SolutionError as error:
+        assert not must_solve and "ill-conditioned" in str(error)
+        return
+    found = process.impulse_response("harvest", 1).land[0], (process.mean() - process.steady_state()).land
+    assert found == pytest.approx(PLEDGED_LAND[beta], rel=1e-5 if must_solve else 1e-3)
+
+
+def test_an_initial_state_is_given_in_variables_whatever_basis_the_states_are_held_in():
+    solution = bp.solve(case("pledged_land"), {"beta": 0.9})
+    path = solution.process().impulse_response("harvest", 4)
+    parts = bp.path_by_shock(solution, np.zeros((3, 1)), ["land"], initial_state=path.iloc[0])
+    assert_allclose(parts["land", "initial state"], path.land[1:], rtol=1e-8)

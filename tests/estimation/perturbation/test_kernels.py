@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 import bondpremia as bp
 from bondpremia.kernels.small_matrices import multiply, padded
+from bondpremia.perturbation.higher_order.sylvester import expected_terms
+from bondpremia.perturbation.higher_order.symmetric import entries, places, substitute
 
 
 @given(st.integers(0, 13), st.integers(0, 13), st.integers(1, 45), st.booleans())
@@ -86,3 +88,27 @@ def test_folded_arguments_give_the_rules_of_unfolded_ones(rho, sigma):
     (folded, few), (unfolded, many) = rules(lambda x: x), rules(lambda x: bp.log(bp.exp(x)))
     assert (few, many) == (2, 4)
     np.testing.assert_allclose(folded, unfolded, rtol=0, atol=1e-12)
+
+
+@given(st.integers(1, 7), st.integers(1, 7), st.integers(1, 3), st.booleans())
+def test_packed_substitution_is_that_of_whole_tensors(n_x, n_z, degree, triangular):
+    generator = np.random.default_rng(n_x)
+    across = np.tril(generator.standard_normal((n_z, n_x)), -1 if triangular else n_x)
+    packed = generator.standard_normal((entries(n_x, degree).shape[1], 8))
+    whole = packed[places(n_x, degree)]
+    for _ in range(degree):
+        whole = np.tensordot(across, whole, (1, degree - 1))
+    np.testing.assert_allclose(substitute(packed, across, degree), whole[*entries(n_z, degree)], atol=1e-11)
+
+
+@pytest.mark.parametrize("degree", [1, 2, 3])
+@pytest.mark.parametrize("schur", [False, True])
+def test_the_sylvester_equation_holds(degree, schur):
+    generator = np.random.default_rng(0)
+    mixing, left, right = (0.3 * generator.standard_normal(shape) for shape in ((3, 3), (7, 6), (6, 7)))
+    forcing = generator.standard_normal((3, entries(7, degree).shape[1]))
+    expected = expected_terms(mixing, forcing, left, right, degree, schur)
+    whole = (forcing + mixing @ expected)[:, places(7, degree)]
+    for _ in range(degree):
+        whole = np.tensordot(whole, left @ right, (1, 0))
+    np.testing.assert_allclose(expected[:, places(7, degree)], whole, atol=1e-12)

@@ -10,6 +10,7 @@ from bondpremia.perturbation.first_order.diagnosis import diagnose
 from bondpremia.perturbation.first_order.doubling import solve_linear
 from bondpremia.perturbation.first_order.linear_system import LinearSystem, assemble
 from bondpremia.perturbation.first_order.steady_state import settled_values
+from bondpremia.perturbation.first_order.unit_roots import schur_form
 from bondpremia.perturbation.language.model import Model
 
 _CANCELLING = 100  # a stable transition with a loop through two states whose gain is over this, a period
@@ -42,14 +43,10 @@ class FirstOrder:
         transition = self.rules[self.states, :n_x]
         if np.abs(transition * transition.T).sum() < _CANCELLING**2:
             return self
-        from scipy.linalg import matrix_balance, schur  # slow to import
-
-        scaled, (units, _) = matrix_balance(transition, permute=False, separate=True)
         # Roots of zero go last: they belong to the identities among the states, which the states never leave.
-        rotation = schur(scaled, sort=lambda real, imaginary: np.hypot(real, imaginary) > 1e-3)[1]
-        basis = units[:, None] * rotation
+        _, basis, coordinates, _ = schur_form(transition, first=1e-3)
         rules = np.hstack([self.rules[:, :n_x] @ basis, self.rules[:, n_x:]])
-        return replace(self, rules=rules, basis=basis, coordinates=rotation.T / units)
+        return replace(self, rules=rules, basis=basis, coordinates=coordinates)
 
 
 def first_order(model: Model, system: LinearSystem, parameters: Mapping[str, float]) -> FirstOrder:

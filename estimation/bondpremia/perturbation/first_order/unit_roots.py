@@ -1,5 +1,6 @@
 """States split into a stationary part and a part with unit roots, and what depends on the first alone."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -71,10 +72,18 @@ def _powers(transition: np.ndarray) -> list[np.ndarray]:
     return powers
 
 
-def _projection(transition: np.ndarray) -> np.ndarray:
-    from scipy.linalg import matrix_balance, schur, solve_sylvester  # slow to import
+def schur_form(transition: np.ndarray, first: float = 0.0) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
+    """F, B, its inverse, and k: transition = B F inv(B), with F nearly triangular, led by k roots over `first`."""
+    from scipy.linalg import matrix_balance, schur  # slow to import
 
     scaled, (units, _) = matrix_balance(transition, permute=False, separate=True)
-    form, basis, k = schur(scaled, sort=lambda real, imaginary: np.hypot(real, imaginary) > _UNIT_ROOT)
+    form, rotation, count = schur(scaled, sort=lambda real, imaginary: math.hypot(real, imaginary) >= first)
+    return form, units[:, None] * rotation, rotation.T / units, count
+
+
+def _projection(transition: np.ndarray) -> np.ndarray:
+    from scipy.linalg import solve_sylvester
+
+    form, basis, coordinates, k = schur_form(transition, _UNIT_ROOT)
     coupling = solve_sylvester(form[:k, :k], -form[k:, k:], form[:k, k:]) if 0 < k < len(form) else form[:k, k:]
-    return units[:, None] * (basis[:, :k] @ (basis[:, :k].T + coupling @ basis[:, k:].T)) / units
+    return basis[:, :k] @ (coordinates[:k] + coupling @ coordinates[k:])

@@ -7,13 +7,15 @@ and 10 such sums, and a fifth of the cubic terms are left.
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
 import sympy
 
 from bondpremia.perturbation.first_order.rules import FirstOrder
+from bondpremia.perturbation.higher_order.next_period import Transition
+from bondpremia.perturbation.higher_order.symmetric import entries, places
 from bondpremia.perturbation.higher_order.taylor import Taylor
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.language.symbols import Expression, parse, symbol
@@ -23,43 +25,52 @@ from bondpremia.perturbation.language.symbols import Expression, parse, symbol
 class Folding:
     """Argument i of z acts as `ratio[i]` times the argument `kept[source[i]]`."""
 
-    kept: tuple[int, ...]
+    kept: np.ndarray
     source: np.ndarray
     ratio: np.ndarray
+    on_states: np.ndarray  # (kept, x): the same for the states, as a matrix. Last rows of zeros may be left out.
+
+    @classmethod
+    def none(cls, linear: FirstOrder) -> Self:
+        everything = np.arange(linear.rules.shape[1])
+        return cls(everything, everything, np.ones(len(everything)), np.eye(len(linear.states)))
 
     @classmethod
     def of(cls, model: Model, linear: FirstOrder) -> Self:
         if linear.basis is not None:
-            n_z = linear.rules.shape[1]
-            return cls(tuple(range(n_z)), np.arange(n_z), np.ones(n_z))
+            return cls.none(linear)
         if "sums" not in model.derived:
             lags = [symbol("before", model.variables[i]) for i in linear.states]
             model.derived["sums"] = _sums(model, lags + [symbol("shock", name) for name in model.shocks])
-        overlap = linear.rules.T @ linear.rules
-        kept, source, ratio = [], np.zeros(len(overlap), dtype=np.int64), np.zeros(len(overlap))
+        rules, n_x = linear.rules, len(linear.states)
+        sizes = np.abs(rules).max(axis=0).tolist()
+        kept = np.array([max(members, key=sizes.__getitem__) for members in model.derived["sums"]])
+        source, held = np.zeros(len(sizes), dtype=np.int64), np.zeros(len(sizes))
         for number, members in enumerate(model.derived["sums"]):
-            strongest = members[overlap[members, members].argmax()]
-            kept.append(int(strongest))
-            source[members], ratio[members] = number, overlap[strongest, members] / (overlap[strongest, strongest] or 1)
-            ratio[strongest] = 1
-        return cls(tuple(kept), source, ratio)
+            for member in members:
+                source[member], held[member] = number, 1
+        strongest = rules[:, kept[source]]
+        norms = (strongest * strongest).sum(axis=0)
+        ratio = held * (rules * strongest).sum(axis=0) / np.where(norms > 0, norms, 1)
+        ratio[kept] = 1
+        on_states = np.zeros((source[:n_x].max(initial=-1) + 1, n_x))
+        on_states[source[:n_x], range(n_x)] = ratio[:n_x]
+        return cls(kept, source, ratio, on_states)
 
-    def restrict(self, polynomials: Taylor) -> Taylor:
-        """With all arguments but those kept at zero."""
-        n_e, order = polynomials.n_e, polynomials.order
-        coefficients = polynomials.coefficients.take(_positions(polynomials.n_z, n_e, order, self.kept), axis=1)
-        return Taylor(polynomials.level, coefficients, len(self.kept), n_e, order)
+    def transition(self, states: Taylor) -> Transition:
+        """What becomes of the kept arguments in the next period, where the states follow these rules."""
+        moving = states.like(np.zeros(len(self.on_states)), self.on_states @ states.coefficients)
+        return Transition.into(moving, len(self.kept), self.source[len(states) :], self.ratio[len(states) :])
 
-    def unfold(self, tensors: np.ndarray, count: int | None = None) -> np.ndarray:
-        """Rows of tensors in the kept arguments, as tensors in all of z, or in its first `count` arguments."""
-        source, ratio, degree = self.source[:count], self.ratio[:count], tensors.ndim - 1
-        positions = np.ravel_multi_index(np.ix_(*[source] * degree), tensors.shape[1:])
-        unfolded = tensors.reshape(len(tensors), len(self.kept) ** degree).take(positions, axis=1)
-        unfolded *= reduce(np.multiply.outer, [ratio] * degree)
-        return unfolded
+    def unfold(self, rules: Taylor) -> Taylor:
+        """From the kept arguments to all of z."""
+        positions, factors = _unfolding(tuple(self.source.tolist()), rules.n_z, rules.n_e, rules.order)
+        coefficients = rules.coefficients.take(positions, axis=1)
+        coefficients *= np.append(self.ratio, 1)[factors].prod(axis=0)
+        return Taylor(rules.level, coefficients, len(self.source), rules.n_e, rules.order)
 
 
-def _sums(model: Model, arguments: list[sympy.Symbol]) -> list[np.ndarray]:
+def _sums(model: Model, arguments: list[sympy.Symbol]) -> list[list[int]]:
     """The positions of the arguments, grouped. One that no equation holds is in no group."""
     sides = [(equation.left, equation.right) for equation in model.equations]
     terms = [(row, term) for row, both in enumerate(sides) for side in both for term in sympy.Add.make_args(side)]
@@ -69,7 +80,7 @@ def _sums(model: Model, arguments: list[sympy.Symbol]) -> list[np.ndarray]:
     for position, atom in enumerate(arguments):
         if appearances[atom]:
             groups[linear_in.get(atom, atom) if appearances[atom] == 1 else atom].append(position)
-    return [np.array(members) for members in groups.values()] or [np.array([0])]
+    return list(groups.values()) or [[0]]
 
 
 def _only_factor(term: Expression) -> sympy.Symbol | None:
@@ -80,13 +91,19 @@ def _only_factor(term: Expression) -> sympy.Symbol | None:
 
 
 @lru_cache(maxsize=16)
-def _positions(n_z: int, n_e: int, order: int, kept: tuple[int, ...]) -> np.ndarray:
-    """Where, among all coefficients, those of a polynomial in the `kept` arguments lie."""
-    numbered, k = Taylor.constant(np.zeros(1), n_z, n_e, order), list(kept)
+def _unfolding(source: tuple[int, ...], kept: int, n_e: int, order: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each coefficient in z: its place among those in the kept arguments, and its own arguments, or -1 for none."""
+    numbered, n_z, to = Taylor.constant(np.zeros(1), kept, n_e, order), len(source), np.array(source)
     numbered.coefficients[0] = np.arange(numbered.coefficients.shape[1])
-    blocks = [numbered.z[0, k], numbered.e]
+    single, double, none = np.arange(n_z)[None], np.indices((n_z, n_z)).reshape(2, -1), np.empty((0, 1))
+    blocks = [(numbered.z[0, to], single), (numbered.e[0], none)]
     if order >= 2:
-        blocks += [numbered.zz[0][np.ix_(k, k)], numbered.s, numbered.ze[0, k]]
+        blocks += [(numbered.zz[0][*to[double]], double), (numbered.s, none)]
+        blocks += [(numbered.ze[0, to].ravel(), single.repeat(n_e, axis=1))]
     if order == 3:
-        blocks += [numbered.zzz[0][np.ix_(k, k, k)], numbered.zs[0, k]]
-    return np.concatenate([block.ravel() for block in blocks]).astype(np.int64)
+        triple = entries(n_z, 3)
+        blocks += [(numbered.cubic[0, places(kept, 3)[*to[triple]]], triple), (numbered.zs[0, to], single)]
+    factors = [np.full((order, len(positions)), -1) for positions, _ in blocks]
+    for factor, (_, arguments) in zip(factors, blocks, strict=True):
+        factor[: len(arguments)] = arguments
+    return np.concatenate([positions for positions, _ in blocks]).astype(np.int64), np.hstack(factors)

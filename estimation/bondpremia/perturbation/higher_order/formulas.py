@@ -1,38 +1,48 @@
 """A model's expressions evaluated on Taylor polynomials."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from bondpremia.kernels.compilation import kernel
-from bondpremia.perturbation.higher_order.taylor import Taylor
-from bondpremia.perturbation.language.symbols import Expression, parse
+from bondpremia.perturbation.higher_order.symmetric import pairs, triples
+from bondpremia.perturbation.higher_order.taylor import Taylor, offsets
+from bondpremia.perturbation.language.symbols import Expression, parse, symbols_in
 from bondpremia.perturbation.language.tape import ADD, EXP, INVERT, LOAD, LOG, MULTIPLY, NORMAL, SIGN, Recorder, run
 
 
 class Formulas:
     """Expressions in a model's symbols, ready to be evaluated on polynomials."""
 
-    def __init__(self, expressions: Sequence[Expression]) -> None:
-        atoms = sorted({atom for expression in expressions for atom in expression.free_symbols}, key=str)
-        self.inputs = [parse(atom) for atom in atoms]
+    def __init__(self, expressions: Sequence[Expression], names: Mapping[str, Sequence[str]]) -> None:
+        """`names` lists, by role, the rows of what a call is given."""
+        atoms = sorted(symbols_in(expressions), key=lambda atom: atom.name)
         tape = Recorder(atoms)
-        self._outputs = [tape.record(expression) for expression in expressions]
+        self._outputs = np.array([tape.record(expression) for expression in expressions], dtype=np.int64)
         self._operations, self._start = tape.finish()
-        moving = [slot for slot, (role, _) in enumerate(self.inputs) if role not in ("p", "steady")]
-        self._registers = _allocate(self._operations, moving, self._outputs)
+        inputs = [parse(atom) for atom in atoms]
+        moving = [slot for slot, (role, _) in enumerate(inputs) if role not in ("p", "steady")]
+        self._registers = _allocate(self._operations, moving, self._outputs.tolist())
+        self._count = max(self._registers.max(), 1) + 1
+        self._slots, self.rows = {}, {}
+        for role, listed in names.items():
+            position = {name: row for row, name in enumerate(listed)}
+            held = [(slot, position[name]) for slot, (kind, name) in enumerate(inputs) if kind == role]
+            self._slots[role], self.rows[role] = np.array(held, dtype=np.int64).reshape(-1, 2).T.copy()
 
-    def __call__(self, levels: Sequence[float], polynomials: Sequence[np.ndarray | None], shape: Taylor) -> Taylor:
-        """For each of `inputs`: its steady state, and its coefficients if it moves."""
+    def __call__(
+        self, levels: Mapping[str, np.ndarray], polynomials: Mapping[str, np.ndarray], shape: Taylor
+    ) -> Taylor:
+        """By role: the steady state of all that `names` lists, and the coefficients of `rows` where they move."""
         values = self._start.copy()
-        values[: len(levels)] = levels
+        for role, level in levels.items():
+            values[self._slots[role]] = level[self.rows[role]]
         run(self._operations, values)
-        # Register 0 stays zero, for all that does not move; register 1 is scratch.
-        work = np.zeros((max(self._registers.max(), 1) + 1, shape.coefficients.shape[1]))
-        for polynomial, register in zip(polynomials, self._registers, strict=False):
-            if register:
-                work[register] = polynomial
+        work = np.empty((self._count, shape.coefficients.shape[1]))
+        work[:2] = 0  # register 0 stands for all that does not move; register 1 is scratch
+        for role, coefficients in polynomials.items():
+            work[self._registers[self._slots[role]]] = coefficients
         _expand(self._operations, values, self._registers, work, shape.n_z, shape.n_e, shape.order)
         return shape.like(values[self._outputs], work[self._registers[self._outputs]])
 
@@ -83,7 +93,7 @@ def _expand(
             d2 = c2 * x ** (power - 2) if c2 else 0.0
             d3 = c3 * x ** (power - 3) if c3 else 0.0
         # f(a) = d1 a + a (d2 a / 2 + d3 a^2 / 6), where the bracket is needed to second order only.
-        lower = min(len(out), n_z + n_e + n_z * n_z + 1 + n_z * n_e)
+        lower = min(len(out), offsets(n_z, n_e)[3])
         for i in range(lower):
             scratch[i] = 0
         _add_product(a, a, scratch, n_z, n_e, max(order - 1, 1))
@@ -99,26 +109,28 @@ def _add_product(a: np.ndarray, b: np.ndarray, out: np.ndarray, n_z: int, n_e: i
     """out += a b, for polynomials without a constant."""
     if order == 1:
         return
-    zz = n_z + n_e
-    s = zz + n_z * n_z
-    ze = s + 1
+    zz, s, ze, cubic, zs = offsets(n_z, n_e)
+    # Indices are unsigned, or each would be tested for being negative.
+    n, one = np.uint64(n_z), np.uint64(1)
     for i in range(n_z):
-        row = out[zz + i * n_z :]
-        for j in range(n_z):
-            row[j] += a[i] * b[j]
-        for k in range(n_e):
-            out[ze + i * n_e + k] += a[i] * b[n_z + k] + b[i] * a[n_z + k]
-    for k in range(n_e):
-        out[s] += a[n_z + k] * b[n_z + k]
+        a_i, b_i, row, mixed = a[i], b[i], np.uint64(zz + i * n_z), np.uint64(ze + i * n_e)
+        for j in range(n):
+            out[row + j] += 0.5 * (a_i * b[j] + b_i * a[j])
+        for k in range(np.uint64(n_e)):
+            out[mixed + k] += a_i * b[n + k] + b_i * a[n + k]
+    for k in range(n_z, zz):
+        out[s] += a[k] * b[k]
     if order == 2:
         return
-    zzz = ze + n_z * n_e
-    zs = zzz + n_z * n_z * n_z
-    a_zz, b_zz = a[zz:s], b[zz:s]
     for i in range(n_z):
-        a_i, b_i, row = a[i], b[i], out[zzz + i * n_z * n_z :]
-        for j in range(n_z * n_z):
-            row[j] += a_i * b_zz[j] + b_i * a_zz[j]
-        out[zs + i] += a_i * b[s] + b_i * a[s]
+        a_i, b_i, row_i = a[i], b[i], np.uint64(zz + i * n_z)
+        for j in range(i + 1):
+            row_j, start = np.uint64(zz + j * n_z), np.uint64(cubic + triples(i) + pairs(j))
+            a_j, b_j, a_ij, b_ij = a[j], b[j], a[zz + i * n_z + j], b[zz + i * n_z + j]
+            for k in range(np.uint64(j) + one):
+                on_a = a_i * b[row_j + k] + a_j * b[row_i + k] + a[k] * b_ij
+                out[start + k] += (on_a + b_i * a[row_j + k] + b_j * a[row_i + k] + b[k] * a_ij) * (1 / 3)
+        risk = a_i * b[s] + b_i * a[s]
         for k in range(n_e):
-            out[zs + i] += a[ze + i * n_e + k] * b[n_z + k] + b[ze + i * n_e + k] * a[n_z + k]
+            risk += a[ze + i * n_e + k] * b[n_z + k] + b[ze + i * n_e + k] * a[n_z + k]
+        out[zs + i] += risk

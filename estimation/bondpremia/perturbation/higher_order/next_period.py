@@ -1,59 +1,71 @@
-"""Decision rules one period on: polynomials in today's z and in next period's shocks e."""
+"""Rules with polynomials as their arguments. Above all the rules one period on, in today's z and tomorrow's e."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from bondpremia.kernels.compilation import kernel
-from bondpremia.kernels.small_matrices import multiply, padded
-from bondpremia.perturbation.higher_order.taylor import Taylor
+from bondpremia.kernels.simd import LANES
+from bondpremia.kernels.small_matrices import multiply, with_padding
+from bondpremia.perturbation.higher_order.symmetric import pairs, places, substitute, triples
+from bondpremia.perturbation.higher_order.taylor import Taylor, offsets
 
 
 class Transition(NamedTuple):
-    """The rules of the states, laid out for `advance`, and its scratch space. P is n_z padded."""
+    """What becomes of a rule's `n_a` arguments, laid out for `advance`.
 
-    coefficients: np.ndarray
-    slope: np.ndarray  # (x, P)
+    The first of them, x, are polynomials in z. Next period's shock k adds `ratio[k]` times itself to `target[k]`.
+    """
+
+    coefficients: np.ndarray  # of x
+    slope: np.ndarray  # (x, z), padded
     across: np.ndarray  # (z, x): the slope transposed
-    curvature: np.ndarray  # (x, z P)
-    scratch: np.ndarray
+    curvature: np.ndarray  # (x, z z), padded
+    target: np.ndarray
+    ratio: np.ndarray
+    traces: np.ndarray  # (x, e): where a packed cubic has [x, target, target]
+    n_a: int
     n_z: int
-    n_e: int
     order: int
 
     @classmethod
     def of(cls, states: Taylor) -> "Transition":
-        n_x, n_z, width = len(states), states.n_z, padded(states.n_z)
-        slope, curvature = np.zeros((n_x, width)), np.zeros((n_x, n_z if states.order == 3 else 0, width))
-        slope[:, :n_z] = states.z
-        if states.order == 3:
-            curvature[:, :, :n_z] = states.zz
-        scratch = np.empty((3, width**states.order))
-        curvature = curvature.reshape(n_x, curvature.shape[1] * width)
-        return cls(states.coefficients, slope, states.z.T.copy(), curvature, scratch, n_z, states.n_e, states.order)
+        """For rules in z = (states, shocks)."""
+        return cls.into(states, states.n_z, np.arange(len(states), states.n_z), np.ones(states.n_e))
+
+    @classmethod
+    def into(cls, x: Taylor, n_a: int, target: np.ndarray, ratio: np.ndarray) -> "Transition":
+        curvature, traces = np.empty((0, 0)), np.empty((0, 0), dtype=np.int64)
+        if x.order == 3:
+            curvature = with_padding(x.zz.reshape(len(x), x.n_z**2))
+            traces = places(n_a, 3)[: len(x), target, target].copy()
+        return cls(
+            x.coefficients, with_padding(x.z), x.z.T.copy(), curvature, target, ratio, traces, n_a, x.n_z, x.order
+        )
+
+    def __call__(self, rules: Taylor) -> Taylor:
+        out = np.empty((len(rules), self.coefficients.shape[1]))
+        _advance_all(rules.coefficients, self, out)
+        return Taylor(rules.level, out, self.n_z, rules.n_e, self.order)
 
 
 def next_period(rules: Taylor, states: Taylor) -> Taylor:
     """What `rules` give one period on. `states` are the rules of the states."""
-    ahead, step = np.empty(rules.coefficients.shape), Transition.of(states)
-    for row, out in zip(rules.coefficients, ahead, strict=True):
-        advance(row, step, out)
-    return rules.like(rules.level, ahead)
+    return Transition.of(states)(rules)
 
 
 @kernel
-def offsets(n_z: int, n_e: int) -> tuple[int, int, int, int, int]:
-    """Where the blocks zz, s, ze, zzz and zs start in a row of coefficients."""
-    s = n_z + n_e + n_z * n_z
-    zzz = s + 1 + n_z * n_e
-    return n_z + n_e, s, s + 1, zzz, zzz + n_z * n_z * n_z
+def _advance_all(rules: np.ndarray, step: Transition, out: np.ndarray) -> None:
+    for row in range(len(rules)):
+        advance(rules[row], step, out[row])
 
 
 @kernel
 def advance(rule: np.ndarray, step: Transition, out: np.ndarray) -> None:
-    """`next_period` for one row of coefficients."""
-    (n_x, width), n_z, n_e = step.slope.shape, step.n_z, step.n_e
-    zz, s, ze, zzz, zs = offsets(n_z, n_e)
+    """For one row of coefficients."""
+    (n_x, width), n_a, n_z, n_e = step.slope.shape, step.n_a, step.n_z, len(step.target)
+    rule_zz, rule_s, _, rule_cubic, rule_zs = offsets(n_a, n_e)
+    zz, s, ze, cubic, zs = offsets(n_z, n_e)
     for j in range(len(out)):
         out[j] = 0
     for i in range(n_x):
@@ -61,60 +73,51 @@ def advance(rule: np.ndarray, step: Transition, out: np.ndarray) -> None:
         for j in range(len(out) if weight != 0 else 0):
             out[j] += weight * state[j]
     for k in range(n_e):
-        out[n_z + k] = rule[n_x + k]
+        out[n_z + k] = step.ratio[k] * rule[step.target[k]]
     if step.order == 1:
         return
 
-    first, second, third = step.scratch[0], step.scratch[1], step.scratch[2]
-    block, half, whole = _view(first, n_x, n_x), _view(second, n_x, width), _view(third, n_z, width)
-    _gather(rule[zz:], n_z, block)
+    # The rows of the rule's zz for x and then for the shocks, and those times the slope.
+    block, half, whole = np.empty((n_x + n_e, n_x)), np.empty((n_x + n_e, width)), np.empty((n_z, width))
+    for i in range(n_x + n_e):
+        row = rule[rule_zz + n_a * (i if i < n_x else step.target[i - n_x]) :]
+        for j in range(n_x):
+            block[i, j] = row[j]
     multiply(block, step.slope, half, None)
-    multiply(step.across, half, whole, None)
-    _add(whole, n_z, out[zz:])
-    out[s] += rule[s]
-    for k in range(n_x, n_z):
-        out[s] += rule[zz + k * n_z + k]
+    multiply(step.across, half[:n_x], whole, None)
+    for a in range(n_z):
+        row = out[zz + a * n_z :]
+        for b in range(n_z):
+            row[b] += whole[a, b]
+        for k in range(n_e):
+            out[ze + a * n_e + k] += 2 * step.ratio[k] * half[n_x + k, a]
+    out[s] += rule[rule_s]
+    for k in range(n_e):
+        out[s] += step.ratio[k] ** 2 * rule[rule_zz + step.target[k] * (n_a + 1)]
     if step.order == 2:
         return
 
-    # zzz, with the first argument still a state: the rule's own zzz, then its zz against that of the states.
-    partial = _view(third, n_x, n_z * width)
     for i in range(n_x):
-        _gather(rule[zzz + i * n_z * n_z :], n_z, block)
-        multiply(block, step.slope, half, None)
-        multiply(step.across, half, _view(partial[i], n_z, width), None)
-    for i in range(n_x):
-        on_risk = rule[zs + i]
-        for j in range(n_x):
-            block[i, j] = rule[zz + i * n_z + j] + rule[zz + j * n_z + i]
-            on_risk += block[i, j] * step.coefficients[j, s]
-        for k in range(n_x, n_z):
-            on_risk += rule[zzz + (i * n_z + k) * n_z + k] + rule[zzz + (k * n_z + i) * n_z + k]
-            on_risk += rule[zzz + (k * n_z + k) * n_z + i]
-            on_shock = rule[zz + i * n_z + k] + rule[zz + k * n_z + i]
-            for a in range(n_z):
-                out[ze + a * n_e + k - n_x] += on_shock * step.slope[i, a]
+        on_risk = rule[rule_zs + i]
+        for k in range(n_e):
+            on_risk += 3 * step.ratio[k] ** 2 * rule[rule_cubic + step.traces[i, k]]
         for a in range(n_z):
-            out[zs + a] += on_risk * step.slope[i, a]
-    multiply(block, step.curvature, partial, partial)
-    multiply(step.across, partial, _view(second, n_z, n_z * width), None)
-    _add(_view(second, n_z * n_z, width), n_z, out[zzz:])
-
-
-@kernel
-def _view(flat: np.ndarray, rows: int, columns: int) -> np.ndarray:
-    return flat[: rows * columns].reshape((rows, columns))
-
-
-@kernel
-def _gather(flat: np.ndarray, stride: int, out: np.ndarray) -> None:
-    for i in range(len(out)):
-        for j in range(out.shape[1]):
-            out[i, j] = flat[i * stride + j]
-
-
-@kernel
-def _add(matrix: np.ndarray, columns: int, flat: np.ndarray) -> None:
-    for i in range(len(matrix)):
-        for j in range(columns):
-            flat[np.uint64(i * columns + j)] += matrix[i, j]  # unsigned, or the test for a negative index stays
+            out[zs + a] += on_risk * step.slope[i, a] + 2 * half[i, a] * step.coefficients[i, s]
+    # The cubic has the rule's zz on the slope and the curvature of x, and the rule's own cubic on the slope.
+    on_slope, mixed = np.empty((n_z, n_x)), np.empty((n_z, step.curvature.shape[1]))
+    for a in range(n_z):
+        for i in range(n_x):
+            on_slope[a, i] = 2 / 3 * half[i, a]
+    multiply(on_slope, step.curvature, mixed, None)
+    for a in range(n_z):
+        for b in range(a + 1):
+            row = out[cubic + triples(a) + pairs(b) :]
+            for c in range(b + 1):
+                row[c] += mixed[a, b * n_z + c] + mixed[b, a * n_z + c] + mixed[c, a * n_z + b]
+    own, size = np.zeros((triples(n_x), LANES)), 0.0
+    for j in range(len(own)):
+        own[j, 0], size = rule[rule_cubic + j], size + abs(rule[rule_cubic + j])
+    if size != 0:
+        own = substitute(own, step.across, step.order)
+        for j in range(len(own)):
+            out[cubic + j] += own[j, 0]

@@ -1,115 +1,120 @@
 """Decision rules to second and third order.
 
-With the terms of order k set to zero, the equations leave a residual R of that order. The missing terms g then solve
+Rules that are right below order k leave a residual R of that order in the equations. The terms g that they lack solve
 g = C + K g'[forward], where C = -inv(impact) R and g' is g one period on. That is a Sylvester equation in the block of
 forward variables and states, after which all the rest follows by substitution.
+
+The result is checked by what residual remains. If that is more than rounding error, the same step refines each order.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from bondpremia.errors import InputError, SolutionError
 from bondpremia.kernels.balancing import eliminate_balanced
+from bondpremia.kernels.small_matrices import with_padding
+from bondpremia.perturbation.first_order.diagnosis import ILL_CONDITIONED
 from bondpremia.perturbation.first_order.rules import FirstOrder
+from bondpremia.perturbation.higher_order.expansion import Expansion, along, require_finite
 from bondpremia.perturbation.higher_order.fewer_arguments import Folding
-from bondpremia.perturbation.higher_order.formulas import Formulas
-from bondpremia.perturbation.higher_order.next_period import next_period
-from bondpremia.perturbation.higher_order.sylvester import sylvester, with_padding
-from bondpremia.perturbation.higher_order.taylor import Taylor, shock_trace, substitute
+from bondpremia.perturbation.higher_order.sylvester import expected_terms
+from bondpremia.perturbation.higher_order.symmetric import entries, places
+from bondpremia.perturbation.higher_order.taylor import Taylor
 from bondpremia.perturbation.language.model import Model
-from bondpremia.perturbation.language.symbols import Expression
 
 MAX_COEFFICIENTS = 40_000_000  # in all decision rules together; solving takes about ten times their 320 MB
+# Errors, as a share of a variable's usual movement: what is left as it is, and what is accepted after refinement.
+EXACT, ACCEPTED = 1e-9, 1e-5
+_REFINEMENTS = 3
+_MANY_STATES = 16  # from here a Schur basis repays its cost at third order
 
 
 def decision_rules(model: Model, parameters: Mapping[str, float], linear: FirstOrder, order: int) -> Taylor:
-    (n, n_z), n_x, forward = linear.rules.shape, len(linear.states), linear.forward
+    (n, n_z), n_x = linear.rules.shape, len(linear.states)
     if n * n_z**order > MAX_COEFFICIENTS:
         raise InputError(f"{n} variables and {n_x} states are too many for order {order}. Use a lower order.")
-    rules = Taylor.constant(linear.levels, n_z, len(model.shocks), 1)
-    rules.z[:] = linear.rules
     if order == 1:
-        return rules
-    slope, anticipation = linear.of_states(linear.rules), linear.anticipation
-    folding = Folding.of(model, linear)
-    kept = list(folding.kept)
-
-    def complete(forcing: np.ndarray) -> np.ndarray:
-        expected = sylvester(anticipation[forward], folding.unfold(forcing[forward], n_x), slope[:, :n_x])
-        return folding.unfold(forcing + substitute(expected, slope[:, kept], anticipation))
-
+        return _first_order(linear.levels, linear.rules, len(model.shocks))
+    solver = _Solver(Expansion(model, parameters, linear, Folding.of(model, linear)))
+    rules = solver.linear
     for degree in range(2, order + 1):
-        lower, rules = rules, Taylor.constant(linear.levels, n_z, len(model.shocks), degree)
-        rules.coefficients[:, : lower.coefficients.shape[1]] = lower.coefficients
-        residual = evaluate(model, "equations", lambda: _residuals(model), parameters, rules, linear, folding)
-        require_finite(residual, [f"Equation '{equation.name}'" for equation in model.equations])
-        residual.coefficients[:] = _corrections(linear, residual.coefficients)
-        if degree == 2:
-            rules.zz[:] = complete(residual.zz)
-            risk = residual.s + anticipation @ shock_trace(rules.zz[forward], n_x)
-            permanent = np.linalg.solve(np.eye(len(forward)) - anticipation[forward], risk[forward])
-            rules.s[:] = risk + anticipation @ permanent
-        else:
-            rules.zzz[:] = complete(residual.zzz)
-            rules.zs[:] = complete(residual.zs + anticipation @ shock_trace(rules.zzz[forward], n_x) @ slope[:, kept])
+        rules = rules.to_order(degree)
+        solver.improve(rules, schur=degree == 3 and n_x >= _MANY_STATES)
+    if not solver.error(rules) <= EXACT:
+        rules = solver.linear
+        for degree in range(1, order + 1):
+            rules = rules.to_order(degree)
+            for _ in range(_REFINEMENTS):
+                solver.improve(rules)
+        if not solver.error(rules, beside_terms=True) <= ACCEPTED:
+            raise SolutionError(f"The solution at order {order} is lost in rounding error. {ILL_CONDITIONED}")
+    return solver.expand.folding.unfold(rules)
+
+
+def _first_order(levels: np.ndarray, slopes: np.ndarray, n_e: int) -> Taylor:
+    rules = Taylor.constant(levels, slopes.shape[1], n_e, 1)
+    rules.z[:] = slopes
     return rules
 
 
-def state_rules(rules: Taylor, linear: FirstOrder) -> Taylor:
-    return rules.like(linear.of_states(rules.level), linear.of_states(rules.coefficients))
+class _Solver:
+    """All is in the kept arguments w. One period on they are `on_states` x + `on_shocks` e, with x = `slope` w."""
 
+    def __init__(self, expand: Expansion) -> None:
+        self.expand, first, folding = expand, expand.linear, expand.folding
+        n, n_x, n_w, n_e = len(first.rules), len(first.states), len(folding.kept), len(expand.model.shocks)
+        self.linear = _first_order(first.levels, first.rules[:, folding.kept], n_e)
+        self.forward, self.anticipation, self.slope = first.forward, first.anticipation, first.of_states(self.linear.z)
+        folded = np.zeros((n_w, n_x + n_e))
+        folded[folding.source, range(n_x + n_e)] = folding.ratio
+        self.on_states, self.on_shocks = folded[:, :n_x], folded[:, n_x:]
+        self.transition, self.variances = self.on_states @ self.slope, (self.on_shocks**2).sum(axis=1)
+        self.factors = (np.eye(n_w), self.transition) if n_w <= n_x else (self.on_states, self.slope)
+        correction = with_padding(np.eye(n))
+        eliminate_balanced(with_padding(first.impact), correction)
+        self.correction = correction[:, :n]  # -inv(impact)
 
-def _corrections(linear: FirstOrder, residuals: np.ndarray) -> np.ndarray:
-    """-inv(impact) residuals"""
-    solved = with_padding(residuals)
-    eliminate_balanced(with_padding(linear.impact), solved)
-    return solved[:, : residuals.shape[1]]
+    def improve(self, rules: Taylor, schur: bool = False) -> None:
+        """Add what the terms of the highest order lack."""
+        lack, n_w, forward = self._lack(rules), rules.n_z, self.forward
+        if rules.order == 1:
+            rules.z[:] += self._complete(lack.z, 1)
+        elif rules.order == 2:
+            zz = self._complete(lack.zz[:, *entries(n_w, 2)], 2)[:, places(n_w, 2)]
+            risk = lack.s + self.anticipation @ (zz.diagonal(0, 1, 2)[forward] @ self.variances)
+            for_ever = with_padding(risk[forward, None])
+            eliminate_balanced(with_padding(self.anticipation[forward] - np.eye(len(forward))), for_ever)
+            rules.zz[:] += zz
+            rules.s[:] += risk + self.anticipation @ for_ever[:, 0]
+        else:
+            cubic = self._complete(lack.cubic, 3, schur)
+            trace = cubic[forward][:, places(n_w, 3).diagonal(0, 1, 2)] @ self.variances
+            rules.cubic[:] += cubic
+            rules.zs[:] += self._complete(lack.zs + self.anticipation @ (3 * trace @ self.transition), 1)
 
+    def error(self, rules: Taylor, beside_terms: bool = False) -> float:
+        """The most that any variable lacks in a typical state, or a period later, against its usual movement."""
+        direction = np.zeros(rules.n_z)
+        for shocks in np.sin(1.0 + np.arange(3 * rules.n_e) ** 2).reshape(3, -1):
+            direction = self.transition @ direction + self.on_shocks @ shocks
+        lack = self._lack(rules, direction)
+        lack.e[:], lack.ze[:] = 0, 0  # terms in next period's shocks vanish in expectation
+        later = self.linear.z @ (self.on_states @ self.expand.linear.of_states(lack.coefficients))
+        errors = np.abs(lack.coefficients).sum(axis=1) + np.abs(later).sum(axis=1)
+        usual = np.abs(self.linear.z) @ np.abs(direction) + 1e-3 * (1 + np.abs(rules.level))
+        if beside_terms:  # which may dwarf the first order, and have their own rounding error
+            usual += 1e-6 * np.abs(along(rules, direction).coefficients).sum(axis=1)
+        return float((errors / usual).max())
 
-def evaluate(
-    model: Model,
-    label: str,
-    expressions: Callable[[], Sequence[Expression]],
-    parameters: Mapping[str, float],
-    rules: Taylor,
-    linear: FirstOrder,
-    folding: Folding | None = None,
-) -> Taylor:
-    """The expansion of some expressions when the variables follow `rules`, in the arguments that `folding` keeps.
+    def _lack(self, rules: Taylor, direction: np.ndarray | None = None) -> Taylor:
+        """C"""
+        equations = self.expand.model.equations
+        residual = self.expand("equations", lambda: [e.left - e.right for e in equations], rules, direction)
+        require_finite(residual, lambda row: f"Equation '{equations[row].name}'")
+        return residual.like(residual.level, self.correction @ residual.coefficients)
 
-    Their tape is kept under `label`.
-    """
-    if label not in model.derived:
-        model.derived[label] = Formulas(expressions())
-    formulas: Formulas = model.derived[label]
-    levels = dict(zip(model.variables, rules.level.tolist(), strict=True))
-    numbers = {"p": parameters, "shock": dict.fromkeys(model.shocks, 0.0)}
-
-    now = folding.restrict(rules) if folding else rules
-    arguments = Taylor.constant(np.zeros(rules.n_z), now.n_z, rules.n_e, rules.order)
-    arguments.z[list(folding.kept) if folding else range(now.n_z), range(now.n_z)] = 1
-    if linear.basis is not None:
-        arguments.z[: len(linear.basis), : len(linear.basis)] = linear.basis
-    keys = [("before", model.variables[i]) for i in linear.states] + [("shock", name) for name in model.shocks]
-    polynomials = dict(zip(keys, arguments.coefficients, strict=True))
-    polynomials |= {("now", name): row for name, row in zip(model.variables, now.coefficients, strict=True)}
-    if leads := [name for role, name in formulas.inputs if role == "ahead"]:
-        ahead = next_period(rules[[model.variables.index(name) for name in leads]], state_rules(rules, linear))
-        ahead = folding.restrict(ahead) if folding else ahead
-        polynomials |= {("ahead", name): row for name, row in zip(leads, ahead.coefficients, strict=True)}
-    values = [numbers.get(role, levels)[name] for role, name in formulas.inputs]
-    return formulas(values, [polynomials.get(key) for key in formulas.inputs], now)
-
-
-def require_finite(expansion: Taylor, subjects: Sequence[str]) -> None:
-    finite = np.isfinite(expansion.level + expansion.coefficients.sum(axis=1))
-    if not finite.all():
-        raise SolutionError(
-            f"{subjects[int(np.argmin(finite))]} cannot be expanded to order {expansion.order} at this steady state. "
-            "Look for a log, root or ratio of a number that is zero or negative."
-        )
-
-
-def _residuals(model: Model) -> list[Expression]:
-    return [equation.left - equation.right for equation in model.equations]
+    def _complete(self, forcing: np.ndarray, degree: int, schur: bool = False) -> np.ndarray:
+        """g, from C. Both are packed."""
+        own, (left, right) = self.anticipation[self.forward], self.factors
+        return forcing + self.anticipation @ expected_terms(own, forcing[self.forward], left, right, degree, schur)

@@ -1,6 +1,6 @@
 """The language that models are written in: dated variables, parameters, shocks and equations, as SymPy expressions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -23,6 +23,16 @@ def parse(atom: sympy.Symbol) -> tuple[str, str]:
     """The role and the name of a symbol."""
     role, _, name = atom.name.partition(".")
     return role, name
+
+
+def symbols_in(expressions: Iterable[sympy.Expr]) -> set[sympy.Symbol]:
+    """Unlike `free_symbols`, it visits a shared part once, where that could take time exponential in their depth."""
+    seen, waiting = set(), list(expressions)
+    while waiting:
+        if (part := waiting.pop()) not in seen:
+            seen.add(part)
+            waiting += part.args
+    return {part for part in seen if part.is_Symbol}
 
 
 class _Namespace:

@@ -13,8 +13,9 @@ import pandas as pd
 
 from bondpremia.errors import InputError
 from bondpremia.kernels.compilation import kernel
-from bondpremia.perturbation.higher_order.next_period import Transition, advance, offsets
-from bondpremia.perturbation.higher_order.taylor import Taylor
+from bondpremia.perturbation.higher_order.next_period import Transition, advance
+from bondpremia.perturbation.higher_order.taylor import Taylor, offsets
+from bondpremia.perturbation.results.moments import Moments
 from bondpremia.perturbation.results.process import Process
 
 MAX_MATURITY = 1200  # quarters
@@ -27,6 +28,7 @@ class YieldCurve:
 
     yields: Process
     term_premia: Process
+    _risk_slopes: np.ndarray  # the third-order zs of the term premia, which takes only second-order rules
 
     def mean(self) -> pd.DataFrame:
         return self._by_maturity(self.yields.mean(), self.term_premia.mean())
@@ -47,25 +49,39 @@ class YieldCurve:
         return pd.DataFrame({"yield": yields.to_numpy(), "term_premium": premia.to_numpy()}, index=index)
 
 
-def price_bonds(log_discount: Taylor, states: Taylor, shocks: tuple[str, ...], longest: int) -> YieldCurve:
+def price_bonds(
+    log_discount: Taylor, states: Taylor, shocks: tuple[str, ...], moments: Moments, longest: int
+) -> YieldCurve:
     if not (isinstance(longest, int | np.integer) and 1 <= longest <= MAX_MATURITY):
         raise InputError(f"A maturity of {longest} is out of range. Choose from 1 to {MAX_MATURITY} whole quarters.")
     maturities, shape = np.arange(1, longest + 1), (longest, states.coefficients.shape[1])
     scale = ANNUAL_PERCENT / maturities
     yields = states.like(-scale * (log_discount.level * maturities), np.empty(shape))
     premia = states.like(np.zeros(longest), np.zeros(shape))
-    _price(log_discount.coefficients[0], Transition.of(states), scale, yields.coefficients, premia.coefficients)
+    gaps, risk_slopes = np.zeros(longest), np.zeros((longest, states.n_z))
+    _price(log_discount.coefficients[0], Transition.of(states), scale, yields.coefficients, gaps, risk_slopes)
+    if states.order >= 2:
+        premia.s[:] = gaps
+    if states.order == 3:
+        premia.zs[:] = risk_slopes
 
     def process(name: str, rules: Taylor) -> Process:
-        return Process(tuple(f"{name}_{n}" for n in range(1, longest + 1)), rules, states, shocks)
+        return Process(tuple(f"{name}_{n}" for n in range(1, longest + 1)), rules, states, shocks, moments)
 
-    return YieldCurve(process("yield", yields), process("term_premium", premia))
+    return YieldCurve(process("yield", yields), process("term_premium", premia), risk_slopes)
 
 
 @kernel
-def _price(discount: np.ndarray, step: Transition, scale: np.ndarray, yields: np.ndarray, premia: np.ndarray) -> None:
-    """Fill the coefficients of yields, -scale p_n, and of term premia, scale (ph_n - p_n), from those of log M'."""
-    n_x, n_z, n_e, order = len(step.slope), step.n_z, step.n_e, step.order
+def _price(
+    discount: np.ndarray,
+    step: Transition,
+    scale: np.ndarray,
+    yields: np.ndarray,
+    gaps: np.ndarray,
+    risk_slopes: np.ndarray,
+) -> None:
+    """Fill the coefficients of yields, -scale p_n, and s and zs of term premia, scale (ph_n - p_n), from log M'."""
+    n_x, n_z, n_e, order = len(step.slope), step.n_z, len(step.target), step.order
     _, s, ze, _, zs = offsets(n_z, n_e)
     price, resale = np.zeros(len(discount)), np.empty(len(discount))
     gap, gap_slope, gap_slope_before = 0.0, np.zeros(n_z), np.zeros(n_z)
@@ -78,8 +94,7 @@ def _price(discount: np.ndarray, step: Transition, scale: np.ndarray, yields: np
             for k in range(n_z, n_z + n_e):
                 price[s] += price[k] * price[k] / 2
                 gap -= discount[k] * resale[k]
-            premia[n, s] = scale[n] * gap
-        if order == 3:
+            gaps[n] = scale[n] * gap
             gap_slope, gap_slope_before = gap_slope_before, gap_slope
             for a in range(n_z):
                 total = 0.0
@@ -87,9 +102,10 @@ def _price(discount: np.ndarray, step: Transition, scale: np.ndarray, yields: np
                     total += gap_slope_before[i] * step.slope[i, a]
                 for k in range(n_e):
                     entry = ze + a * n_e + k
-                    price[zs + a] += price[entry] * price[n_z + k]
+                    if order == 3:
+                        price[zs + a] += price[entry] * price[n_z + k]
                     total -= discount[entry] * resale[n_z + k] + resale[entry] * discount[n_z + k]
-                gap_slope[a], premia[n, zs + a] = total, scale[n] * total
+                gap_slope[a], risk_slopes[n, a] = total, scale[n] * total
         for k in range(n_e):
             price[n_z + k] = 0
         for k in range(n_z * n_e if order >= 2 else 0):

@@ -12,7 +12,7 @@ from scipy.special import erf, ndtr
 from bondpremia.errors import SolutionError, unknown_name
 from bondpremia.perturbation.higher_order.taylor import Taylor
 from bondpremia.perturbation.language.symbols import Equation, parse
-from bondpremia.perturbation.results.pruned_terms import cubic_slope, own_variables, quadratic_slope, truncated
+from bondpremia.perturbation.results.pruned_terms import cubic_slope, own_variables, quadratic_slope
 from bondpremia.perturbation.results.simulation import Simulator
 from bondpremia.perturbation.solution import Solution
 
@@ -32,7 +32,7 @@ def equation_errors(solution: Solution, equation: str, shocks: pd.DataFrame | np
     inputs, sides = _compiled(equations[equation])
     leads = [name for role, name in inputs if role == "ahead"]
     draws, (nodes, weights) = process._draws(shocks), normal_quadrature(len(model.shocks))
-    lower = (truncated(process.states, order) for order in range(1, solution.order))
+    lower = (process.states.to_order(order) for order in range(1, solution.order))
     by_order = [Simulator(states, states) for states in (*lower, process.states)]
     simulator, levels = process.simulator(), process.rules.level
     rules_ahead = process.rules[[model.variables.index(name) for name in leads]]

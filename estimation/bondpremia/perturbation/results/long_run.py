@@ -8,7 +8,8 @@ mean if it depends neither on n, nor on squares of n, nor on the lasting part of
 import numpy as np
 
 from bondpremia.perturbation.first_order.unit_roots import Roots, is_zero
-from bondpremia.perturbation.higher_order.sylvester import sylvester
+from bondpremia.perturbation.higher_order.sylvester import expected_terms
+from bondpremia.perturbation.higher_order.symmetric import entries, places
 from bondpremia.perturbation.higher_order.taylor import Taylor
 
 
@@ -22,16 +23,17 @@ class LongRun:
         forward = roots.transition @ lasting
         backward = np.linalg.solve(forward + passing, lasting)
 
-        crossed = sylvester(roots.fading, passing @ roots.impact @ on_n.T, forward.T)  # E s n'
+        crossed = passing @ roots.impact @ on_n.T  # E s n'
+        crossed += roots.fading @ expected_terms(roots.fading, crossed, identity, forward.T, 1)
         self._moments = variance.copy()
         self._moments[:n_x, :n_x] += crossed + crossed.T
-        curvature = np.tensordot(passing, states.zz[:, :n_x, :n_x], 1)
-        self._squares = sylvester(roots.fading, backward.T @ curvature @ backward, backward)  # W
+        curvature = passing @ states.zz[:, *entries(n_x, 2)]
+        self._squares = expected_terms(roots.fading, curvature, identity, backward, 2)[:, places(n_x, 2)]  # W
 
         forcing = passing @ self._drift(states) - np.tensordot(self._squares, on_n @ on_n.T)
         self.mean_state = np.linalg.solve(identity - roots.fading, forcing)  # of r
         spread = np.sqrt(np.abs(variance.diagonal()) + np.pad((on_n**2).sum(axis=1), (0, states.n_e)))
-        pushes = (states.zz + states.zz.transpose(0, 2, 1)) * np.outer(spread, spread)
+        pushes = states.zz * np.outer(spread, spread)
         self._second_reach = roots.reached_by(np.column_stack([states.s, pushes.reshape(n_x, -1)]))
 
     def shift(self, rules: Taylor) -> np.ndarray:
@@ -42,7 +44,7 @@ class LongRun:
         growth = reach.T @ (own + through_states) @ reach
         terms = np.abs(reach.T) @ (np.abs(own) + np.tensordot(np.abs(slope), np.abs(self._squares), 1)) @ np.abs(reach)
         shift = slope @ self.mean_state + self._drift(rules)
-        growth, terms = (growth + growth.transpose(0, 2, 1)).reshape(len(rules), -1), terms.reshape(len(rules), -1)
+        growth, terms = growth.reshape(len(rules), -1), terms.reshape(len(rules), -1)
         exists = is_zero(growth, terms + np.abs(shift)[:, None], reach)
         exists &= roots.stationary(slope, rules.z[:, n_x:], np.hstack([reach, self._second_reach]))
         return np.where(exists, shift, np.nan)

@@ -93,18 +93,21 @@ def premium_density(
 
 
 def _premia(model: Model, name: str | None, longest: int, draws: Sequence[Mapping[str, float]]) -> list[np.ndarray]:
+    """Mean curves, and the volatility of a term premium too, need only the second order."""
     rows = []
     for draw in draws:
         try:
-            solution = solve(model, draw, order=3, warn=False)
+            solution = solve(model, draw, order=2 if name is None else 3, warn=False)
         except SolutionError as error:
             raise SolutionError(f"One of the draws cannot be priced. {error}") from None
-        if name is not None:
-            curve, premium = solution.yield_curve(longest), solution.process([name])
+        moments = solution._moments
+        curve = solution._bonds(solution._second_order, max(longest, TEN_YEARS) if name is None else longest)
+        yields, premia = moments.mean(curve.yields.rules), moments.mean(curve.term_premia.rules)
+        if name is None:
+            mean, risk_slope = premia[TEN_YEARS - 1], curve._risk_slopes[[TEN_YEARS - 1]]
         else:
-            curve = solution.yield_curve(max(longest, TEN_YEARS))
-            premium = curve.term_premia.select([f"term_premium_{TEN_YEARS}"])
-        moments = BASIS_POINTS * premium.mean().iloc[0], BASIS_POINTS * premium.risk_sd().iloc[0]
-        means = curve.mean().to_numpy()[:longest].T.ravel()
-        rows.append(np.concatenate([moments, [solution.caution() is None], means]))
+            own = solution.process([name]).rules
+            mean, risk_slope = moments.mean(own)[0], own.zs
+        summary = BASIS_POINTS * mean, BASIS_POINTS * moments.sd(risk_slope)[0], solution.caution() is None
+        rows.append(np.concatenate([summary, yields[:longest], premia[:longest]]))
     return rows

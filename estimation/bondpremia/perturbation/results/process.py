@@ -1,17 +1,16 @@
 """Named variables as functions of the state: their moments, responses and simulated paths."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from bondpremia.errors import InputError, SolutionError, unknown_name
-from bondpremia.perturbation.first_order.unit_roots import Roots
 from bondpremia.perturbation.higher_order.taylor import Taylor
-from bondpremia.perturbation.results.long_run import LongRun
+from bondpremia.perturbation.results.moments import Moments
 from bondpremia.perturbation.results.simulation import Simulator
 
 MAX_PERIODS = 100_000_000  # simulated, where only summaries are kept
@@ -27,6 +26,7 @@ class Process:
     rules: Taylor
     states: Taylor
     shocks: tuple[str, ...]
+    moments: Moments  # of `states`
 
     def select(self, names: Sequence[str] | None) -> Self:
         if names is None:
@@ -34,7 +34,7 @@ class Process:
         for name in names:
             if name not in self.names:
                 raise unknown_name("reported variable", name, self.names)
-        return type(self)(tuple(names), self.rules[[self.names.index(n) for n in names]], self.states, self.shocks)
+        return replace(self, names=tuple(names), rules=self.rules[[self.names.index(n) for n in names]])
 
     def steady_state(self) -> pd.Series:
         return self._series(self.rules.level)
@@ -45,36 +45,34 @@ class Process:
 
     def stationary(self) -> pd.Series:
         """Whether each variable is free of unit roots, at first order."""
-        return self._series(self._stationary(self.rules.z))
+        return self._series(self.moments.stationary(self.rules.z))
 
     def mean(self) -> pd.Series:
         """The ergodic mean, in closed form. Third order adds nothing to it, since shocks are symmetric."""
-        return self._series(self._mean())
+        return self._series(self.moments.mean(self.rules))
 
     def mean_state(self) -> np.ndarray:
         """The mean of the second-order part of the states. With unit roots, that of its stationary part."""
-        if self._roots.lasting is not None:
-            return self._long_run.mean_state
-        return np.linalg.solve(np.eye(len(self.states)) - self._transition, self._drift(self.states))
+        return self.moments.mean_state.copy()
 
     def covariance(self, hp: float | None = None) -> pd.DataFrame:
         """At first order; of the cycles that a Hodrick-Prescott filter with smoothing `hp` leaves, if it is given."""
         if hp is None:
-            slope = self._existing(self.rules.z)
+            slope = self.moments.existing(self.rules.z)
             return self._frame(slope @ self._variance @ slope.T, self.names)
         response = self._filtered_response(hp)
         return self._frame(np.einsum("fis,fjs->ij", response, response.conj()).real, self.names)
 
     def sd(self, hp: float | None = None) -> pd.Series:
         if hp is None:
-            return self._series(self._sd(self.rules.z))
+            return self._series(self.moments.sd(self.rules.z))
         return self._series(np.sqrt((np.abs(self._filtered_response(hp)) ** 2).sum(axis=(0, 2))))
 
     def risk_sd(self) -> pd.Series:
         """The standard deviation of the third-order risk term: all the movement that a premium has, in closed form."""
         if self.rules.order < 3:
             return self._series(np.zeros(len(self.names)))
-        return self._series(self._sd(self.rules.zs))
+        return self._series(self.moments.sd(self.rules.zs))
 
     def variance_by_shock(self, hp: float | None = None, horizon: int | None = None) -> pd.DataFrame:
         """First-order variance (variables x shocks): unconditional, HP-filtered, or of forecasts `horizon` ahead."""
@@ -85,7 +83,10 @@ class Process:
         elif horizon is not None:
             parts = (self._responses(horizon) ** 2).sum(axis=0)
         else:
-            slope, each = self._existing(self.rules.z), map(self._variance_from, np.eye(len(self.shocks), dtype=bool))
+            slope, each = (
+                self.moments.existing(self.rules.z),
+                map(self.moments.variance_from, np.eye(len(self.shocks), dtype=bool)),
+            )
             parts = np.column_stack([((slope @ v) * slope).sum(axis=1) for v in each])
         return self._frame(parts, self.shocks)
 
@@ -112,7 +113,7 @@ class Process:
         """`mean` and `sd` along one pruned path, in constant memory. Both are NaN where there is no ergodic mean."""
         if not (2 <= periods <= MAX_PERIODS and 0 <= burn_in <= 1_000_000):
             raise InputError(f"Simulate from 2 to {MAX_PERIODS:,} periods, after a burn-in of at most a million.")
-        generator, simulator, centre = np.random.default_rng(seed), self.simulator(), self._mean()
+        generator, simulator, centre = np.random.default_rng(seed), self.simulator(), self.moments.mean(self.rules)
         simulator.run(generator.standard_normal((burn_in, len(self.shocks))))
         sums = np.zeros((2, len(self.names)))
         for start in range(0, periods, 20_000):
@@ -144,44 +145,9 @@ class Process:
     def _transition(self) -> np.ndarray:
         return self.states.z[:, : len(self.states)]
 
-    @cached_property
-    def _roots(self) -> Roots:
-        return Roots(self._transition, self.states.z[:, len(self.states) :])
-
-    @cached_property
-    def _long_run(self) -> LongRun:
-        return LongRun(self.states, self._roots, self._variance)
-
-    @cached_property
+    @property
     def _variance(self) -> np.ndarray:
-        return self._variance_from(np.ones(len(self.shocks), dtype=bool))
-
-    def _variance_from(self, active: np.ndarray) -> np.ndarray:
-        """The first-order covariance of z, less any part with unit roots, if only these shocks are `active`."""
-        n_x = len(self.states)
-        variance = np.zeros((self.rules.n_z, self.rules.n_z))
-        variance[:n_x, :n_x], variance[n_x:, n_x:] = self._roots.variance(active), np.diag(active)
-        return variance
-
-    def _stationary(self, loadings: np.ndarray, reach: np.ndarray | None = None) -> np.ndarray:
-        return self._roots.stationary(loadings[:, : len(self.states)], loadings[:, len(self.states) :], reach)
-
-    def _existing(self, loadings: np.ndarray) -> np.ndarray:
-        """With NaN in the rows that have no variance."""
-        return np.where(self._stationary(loadings)[:, None], loadings, np.nan)
-
-    def _mean(self) -> np.ndarray:
-        if self.rules.order == 1:
-            return np.where(self._stationary(self.rules.z), self.rules.level, np.nan)
-        if self._roots.lasting is not None:
-            return self.rules.level + self._long_run.shift(self.rules)
-        return self.rules.level + self.rules.z[:, : len(self.states)] @ self.mean_state() + self._drift(self.rules)
-
-    def _sd(self, loadings: np.ndarray) -> np.ndarray:
-        return np.sqrt(np.maximum(((self._existing(loadings) @ self._variance) * loadings).sum(axis=1), 0))
-
-    def _drift(self, rules: Taylor) -> np.ndarray:
-        return rules.s + np.einsum("rij,ij->r", rules.zz, self._variance)
+        return self.moments.variance
 
     def _responses(self, periods: int) -> np.ndarray:
         """(periods, variables, shocks)"""
@@ -206,10 +172,10 @@ class Process:
         lead = np.exp(1j * frequency)[:, None, None] * np.eye(n_x)
         lagged = np.linalg.solve(lead - self._transition, self.states.z[None, :, n_x:])
         response = self.rules.z[:, :n_x] @ lagged + self.rules.z[:, n_x:]
-        if self._roots.lasting is not None:  # the filter differences four times, which leaves a seasonal root
-            left = np.linalg.matrix_power(self._transition - np.eye(n_x), 4) @ self._roots.reach
-            left[:, np.abs(left).sum(axis=0) <= 1e-8 * np.abs(self._roots.reach).sum(axis=0)] = 0
-            response[:, ~self._stationary(self.rules.z, left)] = np.nan
+        if self.moments.roots.lasting is not None:  # the filter differences four times, which leaves a seasonal root
+            left = np.linalg.matrix_power(self._transition - np.eye(n_x), 4) @ self.moments.roots.reach
+            left[:, np.abs(left).sum(axis=0) <= 1e-8 * np.abs(self.moments.roots.reach).sum(axis=0)] = 0
+            response[:, ~self.moments.stationary(self.rules.z, left)] = np.nan
         return response * (penalty / (1 + penalty) / np.sqrt(_FREQUENCIES))[:, None, None]
 
     def _series(self, values: np.ndarray) -> pd.Series:

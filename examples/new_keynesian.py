@@ -6,19 +6,19 @@ from bondpremia import Equation, Parameter, Prior, exp, log, steady
 persistence = Prior("beta", 0.7, 0.15)
 
 parameters = [
-    Parameter("discount_factor", 0.99, "beta", lower=0, upper=1),
-    Parameter("demand_elasticity", 6, lower=1),
-    Parameter("labour_curvature", 1, lower=0),
-    Parameter("risk_aversion", 2, prior=Prior("gamma", 2, 0.5)),
-    Parameter("price_cost", 60, prior=Prior("gamma", 60, 20)),
-    Parameter("rate_smoothing", 0.7, prior=persistence),
-    Parameter("rate_inflation", 1.7, prior=Prior("gamma", 1.7, 0.2)),
-    Parameter("rho_technology", 0.9, prior=persistence),
-    Parameter("rho_demand", 0.8, prior=persistence),
-    Parameter("sigma_technology", 0.01, prior=Prior("inverse_gamma", 0.01, 0.01)),
-    Parameter("sigma_demand", 0.02, prior=Prior("inverse_gamma", 0.02, 0.02)),
-    Parameter("sigma_rate", 0.0025, prior=Prior("inverse_gamma", 0.0025, 0.0025)),
-    Parameter("inflation_error", 1, prior=Prior("inverse_gamma", 1, 1)),
+    Parameter("discount_factor", 0.99, "beta", lower=0, upper=1, description="quarterly discount factor"),
+    Parameter("demand_elasticity", 6, lower=1, description="elasticity of demand"),
+    Parameter("labour_curvature", 1, lower=0, description="inverse Frisch elasticity"),
+    Parameter("risk_aversion", 2, prior=Prior("gamma", 2, 0.5), description="relative risk aversion"),
+    Parameter("price_cost", 60, prior=Prior("gamma", 60, 20), description="cost of changing prices"),
+    Parameter("rate_smoothing", 0.7, prior=persistence, description="interest rate smoothing"),
+    Parameter("rate_inflation", 1.7, prior=Prior("gamma", 1.7, 0.2), description="rate response to inflation"),
+    Parameter("rho_technology", 0.9, prior=persistence, description="technology shock, persistence"),
+    Parameter("rho_demand", 0.8, prior=persistence, description="demand shock, persistence"),
+    Parameter("sigma_technology", 0.01, prior=Prior("inverse_gamma", 0.01, 0.01), description="technology shock, size"),
+    Parameter("sigma_demand", 0.02, prior=Prior("inverse_gamma", 0.02, 0.02), description="demand shock, size"),
+    Parameter("sigma_rate", 0.0025, prior=Prior("inverse_gamma", 0.0025, 0.0025), description="rate shock, size"),
+    Parameter("inflation_error", 1, prior=Prior("inverse_gamma", 1, 1), description="measurement error, size"),
 ]
 
 

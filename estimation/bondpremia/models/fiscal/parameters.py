@@ -1,11 +1,13 @@
 """The fiscal model's parameters. An estimated one defaults to the paper's posterior mode."""
 
+from dataclasses import replace
+
 from bondpremia.parameters import Parameter, Prior
 
 _PERSISTENCE = Prior("beta", 0.70, 0.15)
 _FISCAL_SHOCK = Prior("inverse_gamma", 0.005, 0.004)
 
-PARAMETERS = (
+_DECLARED = (
     Parameter("habit", 0.83, "b", Prior("beta", 0.60, 0.05), lower=0, upper=1),
     Parameter("habit_memory", 0.90, "m", Prior("beta", 0.90, 0.01), lower=0, upper=1),
     Parameter("calvo", 0.90, "theta", Prior("beta", 0.60, 0.15), lower=0, upper=1),
@@ -38,6 +40,41 @@ PARAMETERS = (
     Parameter("steady_transfers", 0.104, "TRbar"),
     Parameter("steady_debt", 1.32, "Dbar"),  # to quarterly output: 0.33 of a year's
 )
+
+_DESCRIPTIONS = {
+    "habit": "strength of habit",
+    "habit_memory": "memory of habit",
+    "calvo": "share of prices not reset",
+    "spending_debt": "cut in spending as debt rises",
+    "spending_output": "cut in spending as output rises",
+    "tax_debt": "rise in taxes with debt",
+    "tax_output": "rise in taxes with output",
+    "transfer_debt": "cut in transfers as debt rises",
+    "transfer_output": "cut in transfers as output rises",
+    "rate_smoothing": "interest rate smoothing",
+    "rate_output": "rate response to output",
+    "rate_inflation": "rate response to inflation",
+    "rho_technology": "technology shock, persistence",
+    "rho_markup": "mark-up shock, persistence",
+    "rho_spending": "spending shock, persistence",
+    "rho_tax": "tax shock, persistence",
+    "rho_transfer": "transfer shock, persistence",
+    "sigma_technology": "technology shock, size",
+    "sigma_markup": "mark-up shock, size",
+    "sigma_rate": "interest rate shock, size",
+    "sigma_spending": "spending shock, size",
+    "sigma_tax": "tax shock, size",
+    "sigma_transfer": "transfer shock, size",
+    "discount_factor": "quarterly discount factor",
+    "coupon_decay": "share of the coupon kept each quarter",
+    "leisure_curvature": "curvature of leisure in utility",
+    "demand_elasticity": "elasticity of demand",
+    "steady_hours": "share of time worked",
+    "steady_spending": "spending over output",
+    "steady_transfers": "transfers over output",
+    "steady_debt": "debt over quarterly output",
+}
+PARAMETERS = tuple(replace(each, description=_DESCRIPTIONS[each.name]) for each in _DECLARED)
 
 # By observable, the parameters that only it informs, at their mode on the full US data. Without the observable they
 # give several modes and chains that never mix, so they are fixed.

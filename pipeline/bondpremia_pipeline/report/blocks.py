@@ -4,8 +4,8 @@ All text is plain text: it is escaped wherever it is written.
 """
 
 from dataclasses import KW_ONLY, dataclass, field
-from enum import Enum
-from typing import Any
+from enum import StrEnum
+from typing import Any, Literal
 
 import matplotlib.figure
 import pandas as pd
@@ -38,6 +38,7 @@ class Table:
     note: str = ""
     number_format: str | dict[str, str] = ".2f"  # a format specification for all columns, or one by column
     folded: bool = False  # on the screen, until the reader opens it
+    grouped: bool = False  # the first level of the index makes headings across the table, and no column
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Figure:
 Block = Heading | Text | Caution | Table | Figure
 
 
-class Part(Enum):
+class Part(StrEnum):
     """The report's parts, in order."""
 
     RESULTS = "Results"
@@ -85,6 +86,9 @@ class Check:
     detail: str = ""
 
 
+type Holds = bool | Literal["in part"] | None
+
+
 @dataclass(frozen=True)
 class Claim:
     """A row of the scorecard. `holds` follows from the results by `rule`, and is None if this run cannot tell."""
@@ -93,7 +97,7 @@ class Claim:
     what: str
     theirs: str
     ours: str
-    holds: bool | None
+    holds: Holds
     rule: str = ""
 
 
@@ -119,3 +123,11 @@ class Chapter:
     claims: list[Claim] = field(default_factory=list)
     densities: dict[str, pd.Series] = field(default_factory=dict)  # draws
     paths: dict[str, pd.Series] = field(default_factory=dict)  # by quarter
+
+
+def joined(title: str, sections: list[Chapter], part: Part, rank: int) -> Chapter:
+    """One chapter, with each section under its title as a heading."""
+    blocks = [block for section in sections for block in (Heading(section.title), *section.blocks)]
+    findings = [finding for section in sections for finding in section.findings]
+    checks = [check for section in sections for check in section.checks]
+    return Chapter(title, blocks, findings, part=part, rank=rank, checks=checks)

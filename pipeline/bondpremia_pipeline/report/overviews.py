@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import pandas as pd
 
 from bondpremia_pipeline.report.blocks import Chapter, Part, Table
-from bondpremia_pipeline.report.first_screen import verdict
+from bondpremia_pipeline.report.first_screen import by_urgency, verdict
 from bondpremia_pipeline.report.wording import sentence
 
-_HOLDS = {True: "yes", False: "no", None: "not tested"}
+_HOLDS = {True: "yes", False: "no", "in part": "in part", None: "open"}
 
 
 def overviews(chapters: list[Chapter]) -> dict[str, Chapter]:
@@ -22,31 +22,31 @@ def _scorecard(chapters: Iterable[Chapter]) -> Chapter | None:
     if not claims:
         return None
     papers = {paper: [c for c in claims if c.paper == paper] for paper in dict.fromkeys(c.paper for c in claims)}
-    rows = {
-        (paper, c.what): {"theirs": c.theirs, "ours": c.ours, "holds": _HOLDS[c.holds], "rule": c.rule}
-        for paper, group in papers.items()
-        for c in group
-    }
-    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["paper", "claim"])
-    tested = {paper: [bool(c.holds) for c in group if c.holds is not None] for paper, group in papers.items()}
-    held, count = sum(map(sum, tested.values())), sum(map(len, tested.values()))
-    shares = "; ".join(f"{paper}, {sum(each)} of {len(each)}" for paper, each in tested.items() if each)
-    findings = [f"Of {count} published claims that this run tests, {held} hold: {shares}."] if count else []
+    rows = [(c.paper, c.what, c.theirs, c.ours, _HOLDS[c.holds], c.rule) for group in papers.values() for c in group]
+    frame = pd.DataFrame(rows, columns=["paper", "claim", "theirs", "ours", "holds", "rule"]).set_index(
+        ["paper", "claim"]
+    )
+    tested = frame["holds"][frame["holds"] != _HOLDS[None]]
+    count, held, partly = len(tested), int(tested.eq("yes").sum()), int(tested.eq("in part").sum())
+    score = f"{held} hold, {partly} hold in part and {count - held - partly} do not"
+    findings = [f"Of {count} published claims that this run decides, {score}."] if count else []
     if count < len(claims):
-        findings.append(f"This run cannot test {len(claims) - count} of the {len(claims)} in the table.")
-    note = "Each verdict is computed from this run's results, by the rule beside it. The chapters have the details."
-    table = Table("scorecard", "Published claims, and whether they hold here", frame, note)
-    metrics = {"claims": {"tested": count, "held": held}}
+        findings.append(f"This run cannot decide {len(claims) - count} of the {len(claims)} in the table.")
+    note = (
+        "Each verdict is computed from this run's results, by the rule beside it. “In part” means for some of the "
+        "figures or cases, and not for others. Bands are 90% posterior intervals, and bp are basis points a year."
+    )
+    table = Table("scorecard", "Published claims, and whether they hold here", frame, note, grouped=True)
+    metrics = {"claims": {"tested": count, "held": held, "held_in_part": partly}}
     return Chapter("Scorecard of the papers", [table], findings, metrics, rank=100)
 
 
 def _trust(chapters: Iterable[Chapter]) -> Chapter | None:
-    found = [(check, chapter.title) for chapter in chapters for check in chapter.checks]
+    found = by_urgency(chapters)
     if not found:
         return None
-    found.sort(key=lambda pair: pair[0].passed)
     frame = pd.DataFrame(
-        [(sentence(check.outcome), check.passed, check.detail, title) for check, title in found],
+        [(sentence(check.outcome), check.passed, check.detail, chapter.title) for check, chapter in found],
         columns=["check", "passed", "detail", "chapter"],
     ).set_index("check")
     findings = [

@@ -20,5 +20,9 @@ def page(title: str, subtitle: str, chapters: Mapping[str, Rendered]) -> str:
     for number, (anchor, chapter) in enumerate(chapters.items(), 1):
         parts.setdefault(chapter.offers.part, []).append((number, anchor, chapter))
     return TEMPLATES.get_template("index.html").render(
-        title=title, subtitle=subtitle, first=first_screen(chapters), parts=parts, version=__version__
+        title=title,
+        subtitle=subtitle,
+        first=first_screen(f"{title} {subtitle}", chapters),
+        parts=parts,
+        version=__version__,
     )

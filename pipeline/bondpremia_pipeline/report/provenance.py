@@ -7,32 +7,55 @@ from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Check, Figure, Part, Table, Text
 from bondpremia_pipeline.report.style import panels, time_axis, zero_line
 from bondpremia_pipeline.store.estimate import Estimate
+from bondpremia_pipeline.store.files import file_hash
+from bondpremia_pipeline.store.paths import OBSERVABLES
 from bondpremia_pipeline.store.processed import load_observables_summary
-from bondpremia_pipeline.store.snapshot import open_snapshot
+from bondpremia_pipeline.store.snapshot import Manifest, open_snapshot
 
-EMBEDDED = (
-    "They are not the paper's series, and have no tax, transfers, yield curve or policy surprises. For the full data, "
-    "run again with a connection to the internet, or name a mirror in data.mirror."
-)
+_STAND_INS = "They have no tax, transfers, yield curve or policy surprises, and are not the series of any paper."
+_UNUSUAL = "the sample holds quarters that the model cannot describe"
+_CURE = "For the full data, run again with a connection to the internet, or name a mirror in data.mirror."
 
 
 def chapter(job: Job) -> Chapter:
     versions = ", ".join(f"{name} {number}" for name, number in package_versions().items())
     run = f"The run used the {job.settings.profile} profile and seed {job.settings.seed}, with {versions}."
-    if "nuts" in job.left_out:
-        return Chapter("Provenance", [], [run], part=Part.PROVENANCE)
-    estimate, summary = Estimate(job.root), load_observables_summary(job.root)
-    fingerprint = f"The observables' SHA-256 begins {estimate.posterior.attrs['data_hash'][:16]}."
-    blocks: list[Block] = [
-        *(Caution(warning) for warning in summary["warnings"]),
-        _observables(estimate.observables),
-        _files(job),
-        Text(f"{run} {fingerprint} Each posterior file holds all its settings."),
-    ]
-    stand_ins = summary["source"] == "embedded" and not summary["own_observables"]
-    checks = [Check(False, "the data are the embedded stand-ins", EMBEDDED)] if stand_ins else []
-    findings, metrics = [summary["origin"], *sample(job)], {"source": summary["source"]}
+    if "fetch" in job.left_out:
+        return Chapter("Provenance", [Text(run)], ["This run read no data."], part=Part.PROVENANCE)
+    manifest = open_snapshot(job.root).manifest
+    summary = {} if "observables" in job.left_out else load_observables_summary(job.root)
+    checks = [*_stand_ins(manifest), *(Check(False, _UNUSUAL, alert) for alert in summary.get("alerts", ()))]
+    warnings = [text for text in summary.get("warnings", manifest.warnings) if text not in summary.get("alerts", ())]
+    blocks: list[Block] = list(map(Caution, warnings))
+    if sample(job):
+        blocks.append(_observables(Estimate(job.root)))
+        run += f" The observables' SHA-256 begins {file_hash(job.root / OBSERVABLES)[:16]}."
+        run += " Each posterior file holds all its settings."
+    blocks += [*_files(manifest), *map(Text, filter(None, (manifest.notice, run)))]
+    findings = [summary.get("origin") or _origin(manifest), *sample(job)]
+    metrics = {"source": manifest.source}
     return Chapter("Data and provenance", blocks, findings, metrics, part=Part.PROVENANCE, checks=checks)
+
+
+def _stand_ins(manifest: Manifest) -> list[Check]:
+    """Whether the data are those that were asked for. A user's own files need no source."""
+    if manifest.source == "embedded" and manifest.source_files and not _own_observables(manifest):
+        return [Check(False, "the data are the embedded stand-ins", f"{_STAND_INS} {manifest.failure or _CURE}")]
+    if manifest.failure:
+        return [Check(False, "a download failed", manifest.failure)]
+    return []
+
+
+def _own_observables(manifest: Manifest) -> bool:
+    return any(name.startswith("own/observables.") for name in manifest.files)
+
+
+def _origin(manifest: Manifest) -> str:
+    if not manifest.source_files:
+        return "The run read your own files alone." if manifest.files else "This run read no data."
+    where = {"live": "were downloaded", "mirror": f"come from the mirror {manifest.location}"}
+    vintage = f" FRED's series are as they stood on {manifest.vintage}." if manifest.vintage else ""
+    return f"The data {where.get(manifest.source, 'are the embedded stand-ins')}.{vintage}"
 
 
 def sample(job: Job) -> list[str]:
@@ -40,12 +63,14 @@ def sample(job: Job) -> list[str]:
     if "nuts" in job.left_out:
         return []
     index = Estimate(job.root).observables.index
-    dates = f", {index[0]} to {index[-1]}" if isinstance(index, pd.PeriodIndex) else ""
-    return [f"Estimated on {len(index)} quarters{dates}."]
+    if not isinstance(index, pd.PeriodIndex):
+        return [f"Estimated on {len(index)} observations."]
+    whose = "your data" if load_observables_summary(job.root)["own_observables"] else "US data"
+    return [f"Estimated on {whose}, {index[0]} to {index[-1]}."]
 
 
-def _observables(observables: pd.DataFrame) -> Figure:
-    observed = observables.dropna(axis=1, how="all")
+def _observables(estimate: Estimate) -> Figure:
+    observed = estimate.observables.dropna(axis=1, how="all")
     columns = min(len(observed.columns), 3 if len(observed.columns) != 4 else 2)
     rows = -(-len(observed.columns) // columns)
     figure, axes = panels(rows, columns, height=0.6 + 1.7 * rows)
@@ -58,15 +83,14 @@ def _observables(observables: pd.DataFrame) -> Figure:
     for spare in axes[len(observed.columns) :]:
         spare.set_visible(False)
     figure.supxlabel(unit)
-    figure.supylabel("percent")
+    if estimate.declaration.observables:  # whose scale is known
+        figure.supylabel("percent")
     reading = "These are the series as the likelihood sees them, after any trend or mean is removed. A gap is missing."
     return Figure("observables", "The observables", figure, reading)
 
 
-def _files(job: Job) -> Table:
-    files = open_snapshot(job.root).manifest.files
-    rows = {name: {"first": e.first, "last": e.last, "SHA-256": e.sha256[:12]} for name, e in files.items()}
+def _files(manifest: Manifest) -> list[Block]:
+    rows = {name: {"first": e.first, "last": e.last, "SHA-256": e.sha256[:12]} for name, e in manifest.files.items()}
     frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("file")
-    return Table(
-        "data_files", "The data snapshot", frame, "data/raw/manifest.json has each file's origin and full hash."
-    )
+    note = "data/raw/manifest.json has each file's origin and full hash."
+    return [Table("data_files", "The data snapshot", frame, note, folded=True)] if rows else []

@@ -1,19 +1,20 @@
 """A chapter's blocks as HTML, and as the files that go out beside the page."""
 
 import base64
-import io
 import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import jinja2
+import numpy as np
 
 from bondpremia_pipeline.report.blocks import Chapter, Figure, Table
+from bondpremia_pipeline.report.drawing import DOTS_PER_INCH, pdf_and_png
 from bondpremia_pipeline.report.for_dvc import plot_files
-from bondpremia_pipeline.report.tables import as_csv, as_latex, as_text
+from bondpremia_pipeline.report.latex import as_latex
+from bondpremia_pipeline.report.tables import as_csv, as_text
 from bondpremia_pipeline.report.wording import sentence
 
-DOTS_PER_INCH = 150
 TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("bondpremia_pipeline.report"),
     autoescape=True,
@@ -21,7 +22,7 @@ TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-TEMPLATES.filters["sentence"] = sentence
+TEMPLATES.filters |= {"sentence": sentence, "base64": lambda content: base64.b64encode(content).decode()}
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ def render(chapter: Chapter) -> Rendered:
     for name in (*names, *chapter.densities, *chapter.paths):
         if not re.fullmatch(r"[a-z0-9_]+", name):
             raise ValueError(f"A name becomes a file's, so it must be fixed by the chapter: {name!r}")
-    rendered = Rendered(replace(chapter, blocks=[], densities={}, paths={}), files=plot_files(chapter))
+    known = [each for each in chapter.headlines if np.isfinite([each.value, *(each.interval or ())]).all()]
+    rendered = Rendered(replace(chapter, blocks=[], headlines=known, densities={}, paths={}), files=plot_files(chapter))
     for block in chapter.blocks:
         if isinstance(block, Table):
             shown = _table(block, rendered.files)
@@ -58,11 +60,6 @@ def _table(table: Table, files: dict[str, bytes]) -> dict[str, Any]:
 
 
 def _figure(block: Figure, files: dict[str, bytes]) -> dict[str, Any]:
-    png, pdf = io.BytesIO(), io.BytesIO()
-    block.figure.savefig(png, format="png", dpi=DOTS_PER_INCH)
-    block.figure.set_layout_engine(None)  # laid out once is enough, and it is most of the cost
-    block.figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    files[f"figures/{block.name}.png"], files[f"figures/{block.name}.pdf"] = png.getvalue(), pdf.getvalue()
+    files[f"figures/{block.name}.pdf"], files[f"figures/{block.name}.png"] = pdf_and_png(block.figure)
     width, height = (round(inches * DOTS_PER_INCH) for inches in block.figure.get_size_inches())
-    image = {"png": base64.b64encode(png.getvalue()).decode(), "width": width, "height": height}
-    return {"name": block.name, "title": block.title, "reading": block.reading} | image
+    return {"name": block.name, "title": block.title, "reading": block.reading, "width": width, "height": height}

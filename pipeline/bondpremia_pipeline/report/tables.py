@@ -1,4 +1,4 @@
-"""A table as formatted text, CSV and LaTeX. Whatever a user named stays text in each."""
+"""A table as formatted text, and as CSV. Whatever a user named stays text in each."""
 
 import re
 from dataclasses import dataclass
@@ -10,12 +10,6 @@ import pandas as pd
 from bondpremia_pipeline.report.blocks import Table
 
 _WORDY = 24  # a column with longer cells is prose: set left, and wrapped
-_LATEX = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}"},
-    **{"\u2212": "$-$", "\u2264": r"$\le$", "\u2265": r"$\ge$", "\u2248": r"$\approx$"},
-}
 
 
 @dataclass(frozen=True)
@@ -24,20 +18,23 @@ class TableText:
     rows: list[list[str]]
     labels: int  # how many columns, from the left, name the row
     prose: list[bool]  # by column
+    groups: list[str]  # by row: the heading that it stands under, if any
 
 
 def as_text(table: Table) -> TableText:
     frame, formats = table.frame, table.number_format
     labels = [[cell(label, "g") for label in frame.index.get_level_values(k)] for k in range(frame.index.nlevels)]
+    groups = labels.pop(0) if table.grouped else [""] * len(frame)
     values = [
         [cell(value, formats if isinstance(formats, str) else formats.get(str(name), ".2f")) for value in column]
         for name, column in frame.items()
     ]
     return TableText(
-        header=[str(name or "") for name in frame.index.names] + [str(name) for name in frame.columns],
+        header=[str(name or "") for name in frame.index.names[table.grouped :]] + [str(name) for name in frame.columns],
         rows=[list(row) for row in zip(*labels, *values, strict=True)],
         labels=len(labels),
         prose=[any(len(text) > _WORDY for text in column) for column in labels + values],
+        groups=groups,
     )
 
 
@@ -45,24 +42,6 @@ def as_csv(table: Table) -> str:
     """Numbers at full precision. Lines end in CR LF, or a carriage return in a cell would go unquoted."""
     frame = table.frame.map(_inert).rename(index=_inert, columns=_inert)
     return frame.rename_axis([_inert(name) for name in frame.index.names]).to_csv(lineterminator="\r\n")
-
-
-def as_latex(table: Table) -> str:
-    """A float for a document that loads booktabs."""
-    text = as_text(table)
-    share = 0.6 / max(sum(text.prose), 2)
-    columns = (
-        f"p{{{share:.2f}\\linewidth}}" if prose else "lr"[k >= text.labels] for k, prose in enumerate(text.prose)
-    )
-    header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in (text.header, *text.rows))
-    lines = [
-        *(r"\begin{table}", r"\centering\small", f"\\caption{{{_latex(table.title)}}}"),
-        f"\\begin{{tabular}}{{{''.join(columns)}}}",
-        *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}"),
-        *([f"\\par\\smallskip{{\\footnotesize {_latex(table.note)}}}"] if table.note else []),
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"
 
 
 def cell(value: object, number_format: str) -> str:
@@ -82,7 +61,3 @@ def _inert(value: object) -> object:
     """A spreadsheet would run text that begins like a formula; the apostrophe is its mark for text."""
     is_formula = isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@")
     return f"'{value}" if is_formula and not re.fullmatch(r"[-+][0-9.e%, ()\[\]/+-]*", str(value)) else value
-
-
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character if character.isprintable() else " ") for character in text)

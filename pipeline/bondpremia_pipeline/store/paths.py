@@ -3,8 +3,9 @@
 from pathlib import Path
 
 PARAMS = "params.yaml"
-PRIVATE = ".bondpremia"  # lock, stamps, checkpoints and unfinished outputs
+PRIVATE = ".bondpremia"  # lock, stamps, checkpoints, rendered chapters and unfinished outputs
 CHECKPOINTS, STAMPS = f"{PRIVATE}/checkpoints", f"{PRIVATE}/stamps"
+CHAPTERS = f"{PRIVATE}/chapters"
 PLAN = "data/plan"
 
 RAW = "data/raw"

@@ -44,7 +44,7 @@ def test_analyses_picks_the_stages(stages):
 
 def test_a_report_holds_the_chosen_analyses_and_no_stale_result_stays(cli, tmp_path):
     assert cli("run", "--dir", tmp_path, "--set", "analyses=ladder", *LADDER)[0] == 0
-    assert (tmp_path / "reports/index.html").read_text(encoding="utf-8").count('class="chapter"') == 1
+    assert (tmp_path / "reports/index.html").read_text(encoding="utf-8").count('class="chapter"') == 3
     assert not (tmp_path / "data/raw").exists()
 
     def summary_without_it(*more):

@@ -74,9 +74,18 @@ def test_the_page_opens_with_warnings_and_findings(folder, html):
     metrics = json.loads((folder / "reports/metrics.json").read_text())
     opening = html[: html.index("<nav")]
     assert f"The mean premium is {metrics['premium_bp']['mean']:.1f} basis points" in html
-    assert "Metropolis has not converged" in opening
+    assert f"<b>{metrics['premium_bp']['mean']:.0f}</b> basis points" in opening and "<img" in opening
+    assert "Do not rely on this run yet" in opening and "Metropolis has not converged" in html
+    assert len(re.sub("<[^>]*>", " ", opening[opening.index("<header") :]).split()) <= 200
     assert ("embedded stand-ins" in opening) == (metrics["source"] == "embedded")
     assert not re.search(r"\b(nan|None(?! of)|inf)\b", re.sub("<style>.*</style>", "", html, flags=re.DOTALL))
+
+
+def test_the_scorecard_follows_from_the_results(folder):
+    scores = pd.read_csv(folder / "reports/tables/scorecard.csv", index_col="claim")
+    assert scores["paper"].nunique() == 4
+    assert scores.loc[["The mean premium", "At its mode: the mean premium, in bp"], "holds"].to_list() == ["no", "yes"]
+    assert scores["holds"].filter(like="Longer debt softens").to_list() == ["no"]
 
 
 def test_each_table_and_figure_is_also_a_file(folder, html):

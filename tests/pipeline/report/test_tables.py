@@ -1,6 +1,8 @@
 import csv
 import io
 import re
+import shutil
+import subprocess
 
 import numpy as np
 import pandas as pd
@@ -9,9 +11,10 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from bondpremia_pipeline.report.blocks import Chapter, Check, Headline, Table, Text
+from bondpremia_pipeline.report.latex import as_latex
 from bondpremia_pipeline.report.page import page
 from bondpremia_pipeline.report.rendering import render
-from bondpremia_pipeline.report.tables import as_csv, as_latex, as_text
+from bondpremia_pipeline.report.tables import as_csv, as_text
 
 HOSTILE = st.text("=+-@<>&\\{}$%#_^~[]\"',\n\r\t ascript1", min_size=1, max_size=20)
 
@@ -46,7 +49,7 @@ def test_text_is_never_latex(text):
         plain = re.sub(r"\\text[a-z]+\{\}|\\[&%$#_{}]|\{[][]\}", "", source)
         return re.findall(r"\\[a-z]+|[][&%$#_{}^~\\\n]", plain)
 
-    assert commands(as_latex(table_of(text))) == commands(as_latex(table_of("a")))
+    assert commands(as_latex(table_of(text))) == commands(as_latex(table_of(re.sub(r"\S", "a", text))))
 
 
 @given(HOSTILE)
@@ -62,3 +65,16 @@ def test_text_is_never_html(text):
 def test_text_never_names_a_file():
     with pytest.raises(ValueError, match="fixed by the chapter"):
         render(Chapter("", [Table("../elsewhere", "", pd.DataFrame())]))
+
+
+def test_long_and_wide_tables_fit_a_latex_page(tmp_path):
+    if not (program := shutil.which("pdflatex")):
+        pytest.skip("needs LaTeX")
+    rows = pd.MultiIndex.from_product([["one & two", "“three”"], range(60)], names=["group", "row"])
+    frame = pd.DataFrame(-1.234, rows, [f"a long heading, {k}%" for k in range(7)]).assign(prose="some words " * 9)
+    source = as_latex(Table("t", "A title", frame, "A note.", grouped=True))
+    assert source.count(r"\tabularnewline") == len(frame)
+    start = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    (tmp_path / "t.tex").write_text(f"{start}\n{source}\\end{{document}}", encoding="utf-8")
+    run = subprocess.run([program, "-interaction=nonstopmode", "t.tex"], cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode == 0 and not re.search("Overfull|too large", run.stdout), run.stdout

@@ -4,9 +4,10 @@ from typing import Any
 
 from bondpremia.models.crunch import published
 from bondpremia_pipeline.analyses.crunch import figures, tables
+from bondpremia_pipeline.analyses.crunch.claims import claims
 from bondpremia_pipeline.analyses.crunch.stage import FACE_TIGHTENING
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Heading, Text
+from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Heading, Part, Text
 
 _FINE_GRID = 400
 _MODEL = (
@@ -32,7 +33,6 @@ def chapter(job: Job) -> Chapter:
         Text(_READINGS),
         *_cautions(cases, settings),
         Heading("Does longer debt soften the recession?"),
-        Text(headline),
         figures.troughs(cases, tightening),
         Text(_feasibility(cases)),
         tables.troughs(cases, tightening),
@@ -58,7 +58,8 @@ def chapter(job: Job) -> Chapter:
         f"duration_{m}": {key: cases[f"market {m}"]["path"][key] for key in ("output_trough", "yield_trough")}
         for m in published.DURATIONS
     }
-    return Chapter("A credit crunch with long-duration debt", blocks, [headline], {"crunch": metrics})
+    title, scored = "A credit crunch with long-duration debt", claims(cases, paths, bool(settings["parameters"]))
+    return Chapter(title, blocks, [headline], {"crunch": metrics}, part=Part.COMPANIONS, claims=scored)
 
 
 def _headline(cases: dict[str, Any]) -> str:
@@ -124,7 +125,7 @@ def _steady_states(cases: dict[str, Any]) -> str:
         f"{largest_gap('discount_factor'):.3%} of the published discount factor, {largest_gap('bonds'):.2%} of the "
         f"bond supply, {largest_gap('leisure_weight'):.1%} of the weight on leisure and "
         f"{max(largest_gap('limit_old'), largest_gap('limit_new')):.1%} of the borrowing limits. The published "
-        "quintile shares and the Gini index of earnings do not reproduce."
+        "quintile shares do not reproduce, and the Gini index of earnings does so only roughly."
     )
 
 

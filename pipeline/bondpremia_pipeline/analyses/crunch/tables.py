@@ -69,7 +69,7 @@ def parameters(cases: dict[str, Any]) -> Table:
         "and variance are those of the 12-state chain. The length of the tightening is in the table of troughs."
     )
     frame = pd.DataFrame(rows.values(), _index(rows, "parameter", "source"), [f"duration {m}" for m in DURATIONS])
-    return Table("crunch_parameters", "Calibration (the paper's Table 1)", frame, note, ".5g")
+    return Table("crunch_parameters", "Calibration (the paper's Table 1)", frame, note, ".5g", folded=True)
 
 
 def distribution(cases: dict[str, Any]) -> Table:
@@ -87,7 +87,7 @@ def distribution(cases: dict[str, Any]) -> Table:
         "which the paper takes from Rodriguez et al. (2002)."
     )
     formats = dict.fromkeys(fifths, ".1f") | {"Gini": ".3f"}
-    return Table("crunch_distribution", "Wealth and earnings (the paper's Table 2)", frame, note, formats)
+    return Table("crunch_distribution", "Wealth and earnings (the paper's Table 2)", frame, note, formats, folded=True)
 
 
 def steady_states(cases: dict[str, Any]) -> Table:
@@ -97,7 +97,9 @@ def steady_states(cases: dict[str, Any]) -> Table:
         "must be 0.4416 to match the bond supply, and the "
         "tax levels at duration 3 imply a fall of 12.0%."
     )
-    return Table("crunch_steady_states", "Steady states (the paper's Table 3)", frame, note, _state_formats(frame))
+    return Table(
+        "crunch_steady_states", "Steady states (the paper's Table 3)", frame, note, _state_formats(frame), folded=True
+    )
 
 
 def long_run(cases: dict[str, Any]) -> Table:
@@ -108,7 +110,9 @@ def long_run(cases: dict[str, Any]) -> Table:
     ginis = _before_and_after(cases, ("wealth_gini", "earnings_gini"))
     frame = pd.concat([ginis, pd.DataFrame(rows.values(), _index(rows, "quantity", "source"), ginis.columns[-3:])])
     note = "The number in a heading is the duration. The paper's long-run gains in welfare do not reproduce."
-    return Table("crunch_long_run", "Long-run effects (the paper's Table 4)", frame, note, _state_formats(frame))
+    return Table(
+        "crunch_long_run", "Long-run effects (the paper's Table 4)", frame, note, _state_formats(frame), folded=True
+    )
 
 
 def short_run(cases: dict[str, Any], tightening: float) -> Table:
@@ -126,7 +130,9 @@ def short_run(cases: dict[str, Any], tightening: float) -> Table:
         "In percent of consumption. The published totals are of the size of one quarter's loss, not a lifetime's, and "
         "their split does not reproduce. A blank is an infeasible crunch."
     )
-    return Table("crunch_welfare", "Welfare on impact and along the path (the paper's Table 5)", frame, note)
+    return Table(
+        "crunch_welfare", "Welfare on impact and along the path (the paper's Table 5)", frame, note, folded=True
+    )
 
 
 def _before_and_after(cases: dict[str, Any], names: tuple[str, ...]) -> pd.DataFrame:

@@ -9,7 +9,7 @@ ANALYSIS = Analysis(
         Stage("checks", f"{__name__}.checks_stage", ("diagnostics", "seed"), (*ESTIMATE, MOMENT_SERIES)),
         Stage("recovery", f"{__name__}.recovery_stage", ("diagnostics", "seed"), (*PROBLEM, MODE)),
     ),
-    chapters={name: f"{__name__}.{name}_chapter" for name in ("evidence", "checks", "recovery")},
+    chapters={name: f"{__name__}.{name}_chapter" for name in ("fit", "evidence", "checks", "recovery")},
     sections=(f"{__name__}.settings:DiagnosticsSettings",),
     commands=(f"{__name__}.command:calibrate_sampler",),
     builds_on=("estimation",),

@@ -1,19 +1,20 @@
-"""What a referee asks: identification, fit, forecast errors, and whether the approximation holds."""
+"""What a referee asks: whether the data identify the parameters, and whether the approximation holds."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from bondpremia.parameters import Parameter
 from bondpremia.perturbation.solution import TRUSTED_SHIFT
-from bondpremia_pipeline.analyses.diagnostics.innovations_section import innovations_section
-from bondpremia_pipeline.analyses.diagnostics.predictive_section import predictive_section
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Check, Figure, Heading, Table, Text
+from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Check, Figure, Part, Table, Text, joined
+from bondpremia_pipeline.report.parameters import described
 from bondpremia_pipeline.report.row_plots import log_x, name_rows
 from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels
 from bondpremia_pipeline.report.wording import listed
-from bondpremia_pipeline.store.processed import load_observables_summary
+from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.results import Results
 
 _MANY_UNTRUSTED = 0.1  # of the posterior draws
@@ -22,21 +23,13 @@ _MANY_UNTRUSTED = 0.1  # of the posterior draws
 def chapter(job: Job) -> Chapter:
     results = job.results("checks")
     summary = results.summary()
-    sections = [
-        _identification(results.read("identification"), summary),
-        predictive_section(results, summary, load_observables_summary(job.root)["own_observables"]),
-        innovations_section(results, summary["point"]),
-        _approximation(results, summary),
-    ]
-    return Chapter(
-        "Model checks",
-        [block for section in sections for block in (Heading(section.title), *section.blocks)],
-        [finding for section in sections for finding in section.findings],
-        checks=[check for section in sections for check in section.checks],
+    identification = _identification(results.read("identification"), summary, Estimate(job.root).model.parameters)
+    return joined(
+        "Identification and accuracy", [identification, _approximation(results, summary)], Part.DIAGNOSTICS, 20
     )
 
 
-def _identification(table: pd.DataFrame, summary: dict[str, Any]) -> Chapter:
+def _identification(table: pd.DataFrame, summary: dict[str, Any], parameters: Iterable[Parameter]) -> Chapter:
     hidden, weak = table.index[~table["identified"]], table.index[table["data_sd"] > table["prior_sd"]]
     if len(hidden):
         finding = (
@@ -51,6 +44,7 @@ def _identification(table: pd.DataFrame, summary: dict[str, Any]) -> Chapter:
     frame = table[
         ["identified", "prior_sd", "data_sd", "posterior_sd", "contraction", "shift", "collinearity", "closest"]
     ]
+    frame = described(frame.rename(columns=lambda column: column.replace("_", " ")), parameters)
     formats = {"prior sd": ".3g", "data sd": "#.2g", "posterior sd": "#.2g", "shift": ".1f"}
     note = (
         "The data sd is the standard error with no prior, from the Fisher information of a sample like ours, which is "
@@ -58,10 +52,9 @@ def _identification(table: pd.DataFrame, summary: dict[str, Any]) -> Chapter:
         "in prior sds. Collinearity is near one if other parameters can mimic this one, and the closest does so best."
     )
     blocks: list[Block] = [
-        (Caution if len(hidden) else Text)(finding),
         Text(_determinacy(summary["prior_outcomes"], summary["prior_draws"])),
         _strength(table),
-        Table("identification", "Identification", frame.rename(columns=lambda c: c.replace("_", " ")), note, formats),
+        Table("identification", "Identification", frame, note, formats, folded=True),
     ]
     return Chapter("Identification and the prior", blocks, [finding])
 
@@ -106,11 +99,11 @@ def _approximation(results: Results, summary: dict[str, Any]) -> Chapter:
     if "skipped" in result:
         return Chapter(title, [Caution(result["skipped"])])
     table, draws = results.read("approximation"), summary["draws"]["posterior"]
-    furthest = table["shift"].abs().idxmax()
+    furthest = table["shift"].abs().fillna(0).idxmax()
     count = f"In {result['untrusted_draws']} of {draws:,} posterior draws the risk correction is too large to trust."
-    alerts = [f"At {summary['point']}: {result['caution']} {count}"] if result["caution"] else []
-    if not alerts and result["untrusted_draws"] > _MANY_UNTRUSTED * draws:
-        alerts = [count]
+    detail = f"At {summary['point']}: {result['caution']} {count}" if result["caution"] else count
+    holds = not result["caution"] and result["untrusted_draws"] <= _MANY_UNTRUSTED * draws
+    check = Check(holds, f"the risk correction is {'small enough' if holds else 'too large'} to trust", detail)
     text = (
         "Risk moves each variable's mean away from the steady state around which the model is approximated. The "
         f"approximation is trusted while no mean moves by more than {TRUSTED_SHIFT:g} first-order standard deviation. "
@@ -127,9 +120,8 @@ def _approximation(results: Results, summary: dict[str, Any]) -> Chapter:
     )
     formats = dict.fromkeys(frame, ".4g") | {labels["shift"]: ".2f"}
     blocks: list[Block] = [
-        Text(text if alerts else f"{text} {count}"),
-        *map(Caution, alerts),
+        Text(f"{text} {count}" if holds else text),
         *([Caution(f"At the published mode: {published}")] if published else []),
-        Table("approximation", f"The effect of risk at {summary['point']}", frame, note, formats),
+        Table("approximation", f"The effect of risk at {summary['point']}", frame, note, formats, folded=True),
     ]
-    return Chapter(title, blocks, checks=[Check(False, "risk is too large", alert) for alert in alerts])
+    return Chapter(title, blocks, checks=[check])

@@ -6,8 +6,10 @@ from typing import Any
 import pandas as pd
 
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
+from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Part, Table, Text
+from bondpremia_pipeline.report.parameters import described
 from bondpremia_pipeline.report.row_plots import paired_intervals, rescaled
+from bondpremia_pipeline.store.estimate import Estimate
 
 type Forms = dict[str, dict[str, Any]]
 
@@ -26,20 +28,19 @@ def chapter(job: Job) -> Chapter:
     results = job.results("evidence")
     summary = results.summary()
     forms: Forms = summary["forms"]
-    findings = [_comparison(forms) if len(forms) == 2 else _alone(forms[summary["main"]]), *_untrusted(forms)]
+    finding = _comparison(forms) if len(forms) == 2 else _alone(forms[summary["main"]])
     blocks: list[Block] = [
         Text(
             "The marginal likelihood, or evidence, is the density of the data with the parameters integrated out over "
             "their prior. Only differences between models on the same data have a meaning. Bridge sampling is the most "
             "reliable of the three estimates, and the other two are the check on it."
         ),
-        Text(findings[0]),
-        *(Caution(text) for text in (*findings[1:], *summary["failures"], *_doubts(forms))),
+        *(Caution(text) for text in (*_untrusted(forms), *summary["failures"], *_doubts(forms))),
         _table(forms),
-        *(_parameters(results.read("parameters", 2)) if len(forms) == 2 else []),
+        *(_parameters(results.read("parameters", 2), Estimate(job.root)) if len(forms) == 2 else []),
     ]
     metrics = {form: {name: values[name] for name in _ESTIMATES} for form, values in forms.items()}
-    return Chapter("Evidence", blocks, findings, {"log_evidence": metrics})
+    return Chapter("Evidence", blocks, [finding], {"log_evidence": metrics}, part=Part.FIT, rank=80)
 
 
 def _alone(values: dict[str, Any]) -> str:
@@ -115,7 +116,7 @@ def _table(forms: Forms) -> Table:
     return Table("evidence", "Log marginal likelihood", pd.DataFrame(columns, dtype=float), note)
 
 
-def _parameters(stored: pd.DataFrame) -> list[Block]:
+def _parameters(stored: pd.DataFrame, estimate: Estimate) -> list[Block]:
     tables = {f"{form} pricing": table.droplevel(0) for form, table in stored.groupby(level=0, sort=False)}
     first_name, first = next(iter(tables.items()))
     figure = paired_intervals(
@@ -127,7 +128,8 @@ def _parameters(stored: pd.DataFrame) -> list[Block]:
     frame = pd.DataFrame(
         {f"{form.split()[0]}: {label}": table[key] for form, table in tables.items() for key, label in labels.items()}
     )
+    frame = described(frame, estimate.model.parameters)
     return [
         Figure("pricing_forms", "The posterior under each pricing form", figure, reading),
-        Table("pricing_forms", "Estimates under each pricing form", frame, number_format="#.3g"),
+        Table("pricing_forms", "Estimates under each pricing form", frame, number_format="#.3g", folded=True),
     ]

@@ -12,12 +12,13 @@ from bondpremia_pipeline.report.wording import listed
 from bondpremia_pipeline.store.results import Results
 
 _KINDS = {  # the name, and the axis label
-    "hp_sd": ("cycle sd", "standard deviation of the HP cycle, %"),
+    "hp_sd": ("cycle sd", "standard deviation of the HP cycle"),
     "hp_correlation": ("correlation with output", "correlation with output, HP cycles"),
     "hp_autocorrelation": ("cycle autocorrelation", "first autocorrelation of the HP cycle"),
-    "mean": ("mean", "mean, % a year"),
-    "sd": ("sd", "standard deviation, % a year"),
+    "mean": ("mean", "mean"),
+    "sd": ("sd", "standard deviation"),
 }
+_UNITS = {"hp_sd": ", %", "mean": ", % a year", "sd": ", % a year"}  # of the paper's moments
 _TITLE = "Predictive checks"
 
 
@@ -32,29 +33,25 @@ def predictive_section(results: Results, summary: dict[str, Any], own_observable
     ]
     observables = _checked(results.read("predictive_observables", 2))
     finding = _verdict(observables, "moments of the observables")
-    on_observables: list[Block] = [Text(finding)]
+    on_observables: list[Block] = []
     if not observables.empty:
         on_observables.append(_table("predictive_observables", "Predictive checks of the observables", observables))
-    if not results.has("predictive_moments"):
-        figure = [] if observables.empty else [_figure(observables)]
+    # The paper's moments are of US series, which say nothing about a model that was estimated on others.
+    if own_observables or not results.has("predictive_moments"):
+        figure = [] if observables.empty else [_figure(observables, units=False)]
         return Chapter(_TITLE, [*blocks, *figure, *on_observables], [finding])
 
     stored = results.read("predictive_moments", 2)
-    moments = _checked(stored)
-    text = _verdict(moments, "moments of the paper's Table 3")
-    if own_observables:
-        blocks.append(Caution("Table 3's series are US data from the run's data source, not your own observables."))
-    else:
-        finding = text
+    moments, text = _checked(stored), "The estimation does not fit means: the observables are measured from theirs."
     if absent := list(stored.index.difference(moments.index).unique(1).difference(moments.index.unique(1))):
         text += f" There are no data on {listed(absent)}."
-    text += " The estimation does not fit means: the observables are measured from theirs."
     note = (
         " Samples move at first order around the second-order mean, and the premium by its third-order risk term. The "
         "data's premium and excess return are the paper's."
     )
     table = _table("predictive_moments", "Predictive checks of Table 3", moments, note)
-    return Chapter(_TITLE, [*blocks, Text(text), _figure(moments), table, *on_observables], [finding])
+    blocks += [Text(text), _figure(moments, units=True), table, Text(finding), *on_observables]
+    return Chapter(_TITLE, blocks, [_verdict(moments, "moments of the paper's Table 3")])
 
 
 def _checked(table: pd.DataFrame) -> pd.DataFrame:
@@ -87,10 +84,10 @@ def _table(name: str, title: str, table: pd.DataFrame, note: str = "") -> Table:
     if lost := counts.max(axis=None) - counts.min(axis=None):
         note += f" Up to {lost} draws gave no value, and are left out."
     note = f"p is the share of samples above the data: near 0 or 1, the model misses. Cycles are HP(1600).{note}"
-    return Table(name, title, frame, note)
+    return Table(name, title, frame, note, folded=True)
 
 
-def _figure(table: pd.DataFrame) -> Figure:
+def _figure(table: pd.DataFrame, units: bool) -> Figure:
     groups = {kind: group.droplevel(0) for kind, group in table.groupby(level=0, sort=False)}
     rows = -(-len(groups) // 2)
     figure, axes = panels(rows, 2, height=0.4 + rows * (0.7 + 0.26 * max(map(len, groups.values()))))
@@ -101,7 +98,7 @@ def _figure(table: pd.DataFrame) -> Figure:
                 ends = group[f"{name}_q05"], group[f"{name}_q95"]
                 panel.hlines(places, *ends, color=colour, linewidth=width, alpha=alpha, label=f"{name}, 90%")
         panel.plot(group["data"], places, "D", color=VERMILION, markersize=4.5, label="data")
-        panel.set_xlabel(_KINDS[str(kind)][1])
+        panel.set_xlabel(_KINDS[str(kind)][1] + (_UNITS.get(str(kind), "") if units else ""))
         if str(kind).endswith("sd") and (group.filter(regex="data|q05") > 1e-6).all(axis=None):
             log_x(panel)
         name_rows(panel, group.index)

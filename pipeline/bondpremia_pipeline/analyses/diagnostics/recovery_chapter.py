@@ -5,9 +5,11 @@ from typing import Any
 import pandas as pd
 
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
+from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Check, Figure, Part, Table, Text
+from bondpremia_pipeline.report.parameters import described
 from bondpremia_pipeline.report.row_plots import paired_intervals, rescaled
 from bondpremia_pipeline.report.wording import listed
+from bondpremia_pipeline.store.estimate import Estimate
 
 TITLE = "Recovery of known parameters"
 _MISSED = 3.5  # posterior standard deviations; chance puts one parameter in two thousand beyond
@@ -18,33 +20,33 @@ def chapter(job: Job) -> Chapter:
     results = job.results("recovery")
     summary = results.summary()
     if "skipped" in summary:
-        return Chapter(TITLE, [Caution(summary["skipped"])], ["The recovery test failed; its chapter says why."])
+        check = Check(False, "the test on artificial data could not be run", summary["skipped"])
+        return Chapter(TITLE, [], part=Part.DIAGNOSTICS, checks=[check])
     short = results.read("parameters")
     samples = {f"{summary['quarters']:,} quarters, NUTS": short}
     finding = f"On {summary['quarters']:,} quarters simulated from known parameters, {_score(short)}."
-    verdict = summary["no_long_sample"]
-    if verdict is None:
+    checks = []
+    if summary["no_long_sample"] is None:
         long = results.read("long_sample")
         samples[f"{summary['long_quarters']:,} quarters, normal approximation"] = long
         finding += f" On {summary['long_quarters']:,} quarters, where the prior counts for less, {_score(long)}."
-        if missed := _missed(long):
-            verdict = f"Even the long sample misses {listed(missed)}. Look for a dogmatic prior or a second mode."
+        checks.append(_recovered(long))
     blocks: list[Block] = [
         Text(
             f"Data were simulated at {summary['point']}, with the length and gaps of the real ones, and estimated with "
             "the same priors and no hint of the truth. One sample is one throw of the dice: the command "
             "bondpremia calibrate-sampler repeats the test over the whole prior."
         ),
-        Text(" ".join([finding, *_explanations(summary, short)])),
-        *(Caution(text) for text in (verdict, summary["unconverged"]) if text),
+        *map(Text, _explanations(summary, short)),
+        *(Caution(text) for text in (summary["no_long_sample"], summary["unconverged"]) if text),
         _figure(samples),
-        _table(*samples.values()),
+        _table(Estimate(job.root), *samples.values()),
     ]
     pulled = list(_pulled(short).index)
     cause = (
         [f"In the short sample the prior on {listed(pulled)} pulls estimates away from the truth."] if pulled else []
     )
-    return Chapter(TITLE, blocks, [finding, *cause])
+    return Chapter(TITLE, blocks, [finding, *cause], part=Part.DIAGNOSTICS, checks=checks)
 
 
 def _score(table: pd.DataFrame) -> str:
@@ -54,8 +56,11 @@ def _score(table: pd.DataFrame) -> str:
     )
 
 
-def _missed(table: pd.DataFrame) -> list[str]:
-    return list(table.index[~(table["z"].abs() < _MISSED)])
+def _recovered(long: pd.DataFrame) -> Check:
+    if missed := list(long.index[~(long["z"].abs() < _MISSED)]):
+        detail = f"Even the long sample misses {listed(missed)}. Look for a dogmatic prior or a second mode."
+        return Check(False, "known parameters are not recovered", detail)
+    return Check(True, "known parameters are recovered", f"On a long artificial sample, {_score(long)}.")
 
 
 def _pulled(short: pd.DataFrame) -> pd.DataFrame:
@@ -97,11 +102,12 @@ def _figure(samples: dict[str, pd.DataFrame]) -> Figure:
     return Figure("recovery", "Estimates on artificial data against the truth", figure, reading)
 
 
-def _table(short: pd.DataFrame, long: pd.DataFrame | None = None) -> Table:
+def _table(estimate: Estimate, short: pd.DataFrame, long: pd.DataFrame | None = None) -> Table:
     labels = {"truth": "truth", "mean": "mean", "q05": "5%", "q95": "95%", "z": "error"}
     frame = short[list(labels)].rename(columns=labels)
     if long is not None:
         frame["long: mean"], frame["long: error"] = long["mean"], long["z"]
     note = "An error is the posterior mean less the truth, in that sample's posterior standard deviations."
+    frame = described(frame, estimate.model.parameters)
     formats = {column: ".1f" if "error" in column else "#.3g" for column in frame}
-    return Table("recovery", "True and recovered parameters", frame, note, formats)
+    return Table("recovery", "True and recovered parameters", frame, note, formats, folded=True)

@@ -1,4 +1,4 @@
-"""Whether the two samplers converged, and where NUTS diverged."""
+"""Whether the two samplers converged and agree, and where NUTS diverged."""
 
 import numpy as np
 import pandas as pd
@@ -6,13 +6,17 @@ import xarray as xr
 
 from bondpremia.inference.samplers.convergence import MAX_DIVERGENT_SHARE, MAX_RHAT, MIN_ESS, Convergence, divergent
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Check, Figure, Heading, Table, Text
+from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Check, Figure, Heading, Part, Table, Text
+from bondpremia_pipeline.report.parameters import described
+from bondpremia_pipeline.report.row_plots import paired_intervals, rescaled
 from bondpremia_pipeline.report.style import GREY, PALETTE, VERMILION, panels
+from bondpremia_pipeline.report.wording import sentence
 from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.posterior import stored_convergence
 
 SAMPLERS = {"nuts": "NUTS", "metropolis": "Metropolis"}
 _SHOWN, _TRACE_POINTS, _RANK_BINS, _BACKGROUND_DRAWS = 4, 500, 10, 400
+_CHANCE = 4  # Monte Carlo standard errors
 
 
 def chapter(job: Job) -> Chapter:
@@ -20,42 +24,40 @@ def chapter(job: Job) -> Chapter:
     traces = {"nuts": estimate.posterior, "metropolis": estimate.trace("metropolis")}
     diagnoses = {sampler: stored_convergence(trace) for sampler, trace in traces.items()}
     metrics = {sampler: _metrics(traces[sampler], diagnoses[sampler]) for sampler in SAMPLERS}
-    failures = [
-        f"{SAMPLERS[s]} has not converged: {'; '.join(d.problems)}." for s, d in diagnoses.items() if d.problems
-    ]
-    if failures:
-        cure = "Use the default profile" if job.settings.profile == "quick" else "Ask for more draws"
-        verdict = f"{' '.join(failures)} {cure} before you quote these results."
-    else:
-        verdict = (
-            f"Both samplers have converged: R-hat is at most {max(d.max_rhat for d in diagnoses.values()):.3f}, and "
-            f"every parameter has at least {min(d.min_ess for d in diagnoses.values()):,.0f} effective draws."
-        )
+    checks = [_converged(sampler, diagnosis, job.settings.profile) for sampler, diagnosis in diagnoses.items()]
+    agreement, compared = _samplers(*(diagnosis.table for diagnosis in diagnoses.values()))
+    finding = (
+        f"{'Both samplers have converged' if all(c.passed for c in checks) else 'The chains are not good enough yet'}: "
+        f"the largest R-hat is {np.max([d.max_rhat for d in diagnoses.values()]):.3f}, and the least number of "
+        f"effective draws is {np.min([d.min_ess for d in diagnoses.values()]):,.0f}."
+    )
     blocks: list[Block] = [
-        (Caution if failures else Text)(verdict),
         Text(
             f"The test is R-hat at most {MAX_RHAT} and a bulk effective sample size (ESS) of at least {MIN_ESS} for "
-            f"every parameter, with under {MAX_DIVERGENT_SHARE:.0%} of divergent draws. Later chapters use the NUTS "
-            "draws; Metropolis, the paper's sampler, is the check on them."
+            f"every parameter, with under {MAX_DIVERGENT_SHARE:.0%} of divergent draws. R-hat is near one when "
+            "separate chains give the same distribution. All results use the draws of the no-U-turn sampler (NUTS); "
+            "random-walk Metropolis is the check on them."
         ),
         *_mode(estimate),
         _summary(metrics),
-        _by_parameter(diagnoses),
+        _by_parameter(diagnoses, estimate),
         *(_chains(sampler, traces[sampler], diagnoses[sampler]) for sampler in SAMPLERS),
+        Heading("Metropolis against NUTS"),
+        *compared,
         Heading("Divergences"),
         *_divergences(estimate),
     ]
-    findings = ["The chains fall short of the test; see the warning above." if failures else verdict]
     return Chapter(
-        "Convergence",
-        blocks,
-        findings,
-        metrics,
-        checks=[
-            Check(not d.problems, f"{SAMPLERS[s]} has {'not ' * bool(d.problems)}converged")
-            for s, d in diagnoses.items()
-        ],
+        "Convergence", blocks, [finding], metrics, part=Part.DIAGNOSTICS, rank=10, checks=[*checks, agreement]
     )
+
+
+def _converged(sampler: str, diagnosis: Convergence, profile: str) -> Check:
+    if not diagnosis.problems:
+        detail = f"R-hat is at most {diagnosis.max_rhat:.3f}, with at least {diagnosis.min_ess:,.0f} effective draws."
+        return Check(True, f"{SAMPLERS[sampler]} has converged", detail)
+    cure = "Use the default profile" if profile == "quick" else f"Raise {sampler}.draws"
+    return Check(False, f"{SAMPLERS[sampler]} has not converged", f"{sentence('; '.join(diagnosis.problems))} {cure}.")
 
 
 def _metrics(trace: xr.DataTree, diagnosis: Convergence) -> dict[str, float]:
@@ -103,13 +105,14 @@ def _summary(metrics: dict[str, dict[str, float]]) -> Table:
     return Table("samplers", "The two samplers", frame, note, dict(columns.values()))
 
 
-def _by_parameter(diagnoses: dict[str, Convergence]) -> Table:
+def _by_parameter(diagnoses: dict[str, Convergence], estimate: Estimate) -> Table:
     labels = {"rhat": "R-hat", "ess_bulk": "bulk ESS", "ess_tail": "tail ESS"}
     frame = pd.DataFrame(
         {f"{SAMPLERS[s]} {label}": d.table[column] for s, d in diagnoses.items() for column, label in labels.items()}
     )
     formats = {column: ".3f" if "R-hat" in column else ",.0f" for column in frame}
-    return Table("convergence", "Convergence by parameter", frame, "R-hat is split and rank-normalised.", formats)
+    frame, note = described(frame, estimate.model.parameters), "R-hat is split and rank-normalised."
+    return Table("convergence", "Convergence by parameter", frame, note, formats, folded=True)
 
 
 def _chains(sampler: str, trace: xr.DataTree, diagnosis: Convergence) -> Figure:
@@ -136,6 +139,35 @@ def _chains(sampler: str, trace: xr.DataTree, diagnosis: Convergence) -> Figure:
         "Each colour is a chain. Chains that mix well overlap without trend on the left, and on the right each puts "
         "about a tenth of its draws in every tenth of the pooled ranks.",
     )
+
+
+def _samplers(nuts: pd.DataFrame, metropolis: pd.DataFrame) -> tuple[Check, list[Block]]:
+    gap = metropolis["mean"] - nuts["mean"]
+    in_sds, in_errors = gap / nuts["sd"], gap / np.hypot(nuts["mcse"], metropolis["mcse"])
+    agree = bool(in_errors.abs().max() < _CHANCE)
+    text = (
+        f"Their means differ by at most {in_sds.abs().max():.2f} posterior standard deviations, and by at most "
+        f"{in_errors.abs().max():.1f} Monte Carlo standard errors, which is "
+        + ("as much as chance explains." if agree else "more than chance explains: run both longer.")
+    )
+    check = Check(agree, "the two samplers agree" if agree else "the two samplers disagree", text)
+    tables = {"NUTS": nuts, "Metropolis": metropolis}
+    figure = paired_intervals(
+        {label: rescaled(table, nuts["mean"], nuts["sd"]) for label, table in tables.items()},
+        "distance from the NUTS mean, in posterior standard deviations",
+    )
+    reading = "Markers are means and lines are 90% intervals. Two samplers of one posterior give matching pairs."
+    frame = pd.DataFrame(
+        {f"{label} {c}": t[c] for c in ("mean", "sd") for label, t in tables.items()}
+        | {"gap, in sds": in_sds, "gap, in Monte Carlo errors": in_errors}
+    )
+    formats = {column: ".2f" if "gap" in column else "#.3g" for column in frame}
+    title, note = "Posterior moments under both samplers", "Gaps are Metropolis less NUTS."
+    return check, [
+        *([Text(f"The two samplers agree. {text}")] if agree else []),
+        Figure("metropolis_nuts", "The posterior under both samplers", figure, reading),
+        Table("metropolis_nuts", title, frame, note, formats, folded=True),
+    ]
 
 
 def _divergences(estimate: Estimate) -> list[Block]:

@@ -1,39 +1,61 @@
-"""The posterior beside the prior, the published estimates and the other sampler."""
+"""The posterior beside the prior and the published estimates."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
-from scipy.stats import gaussian_kde
 
 from bondpremia.inference.priors import JointPrior
+from bondpremia.parameters import Prior
+from bondpremia_pipeline.analyses.estimation.priors_table import family, priors_table, quantiles
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.models.declaration import Published
-from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Heading, Table, Text
-from bondpremia_pipeline.report.row_plots import paired_intervals, rescaled
-from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels
+from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
+from bondpremia_pipeline.report.parameters import described
+from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, density, panels
+from bondpremia_pipeline.report.wording import listed
 from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.posterior import stored_convergence
+from bondpremia_pipeline.store.processed import load_observables_summary
 
 _DENSITY_DRAWS, _COLUMNS = 4000, 4
 
 
 def chapter(job: Job) -> Chapter:
     estimate = Estimate(job.root)
-    nuts = stored_convergence(estimate.posterior).table
-    metropolis = stored_convergence(estimate.trace("metropolis")).table
-    paper = estimate.declaration.published
-    findings = [_against_published(nuts, paper)] if paper else [f"{len(nuts)} parameters are estimated."]
+    table, paper = stored_convergence(estimate.posterior).table, estimate.declaration.published
+    findings = [_against_priors(table, estimate.model.priors)]
+    if paper:
+        findings.append(_against_published(table, paper, load_observables_summary(job.root)["own_observables"]))
     blocks: list[Block] = [
         *(Caution(note) for note in estimate.choices["notes"]),
         *_fixed(estimate),
         _densities(estimate),
-        *([Text(findings[0])] if paper else []),
-        _estimates(estimate, nuts),
-        Heading("Metropolis against NUTS"),
-        *_samplers(nuts, metropolis),
+        _estimates(estimate, table),
+        priors_table(estimate.model),
+        *_calibration(estimate),
     ]
     metrics = {"log_posterior_at_mode": estimate.search.log_posterior}
-    return Chapter("Estimates", blocks, findings, metrics)
+    return Chapter("Estimates", blocks, findings, metrics, rank=30, best_figure="priors_posteriors")
+
+
+def _against_priors(table: pd.DataFrame, priors: Mapping[str, Prior]) -> str:
+    low, high = np.transpose([quantiles(priors[name], [0.05, 0.95]) for name in table.index])
+    narrowed = ((table["q95"] - table["q05"]) < (high - low) / 2).sum()
+    text = f"The data at least halve the prior's 90% interval for {narrowed} of {len(table)} estimated parameters."
+    if moved := list(table.index[~table["mean"].between(low, high)]):
+        text += f" The posterior mean lies outside that interval for {listed(moved)}."
+    return text
+
+
+def _calibration(estimate: Estimate) -> list[Block]:
+    model = estimate.model
+    values = pd.Series({name: value for name, value in model.defaults.items() if name not in model.priors})
+    if values.empty:
+        return []
+    frame = described(values.to_frame("value").rename_axis("parameter"), model.parameters)
+    return [Table("calibration", "Parameters that are not estimated", frame, number_format=".5g", folded=True)]
 
 
 def _fixed(estimate: Estimate) -> list[Block]:
@@ -43,11 +65,12 @@ def _fixed(estimate: Estimate) -> list[Block]:
     return [Text(" ".join(sentences))] if sentences else []
 
 
-def _against_published(ours: pd.DataFrame, paper: Published) -> str:
+def _against_published(ours: pd.DataFrame, paper: Published, own_data: bool) -> str:
     published = pd.DataFrame(paper.posterior, index=["mean", "q05", "q95"]).T.reindex(ours.index).dropna()
     ours = ours.loc[published.index]
     apart = (ours["q05"] > published["q95"]) | (ours["q95"] < published["q05"])
-    text = f"For {(~apart).sum()} of {len(apart)} parameters our 90% interval overlaps the published one."
+    text = f"For {(~apart).sum()} of {len(apart)} parameters our 90% interval overlaps the published one"
+    text += ", which comes from other data than yours." if own_data else "."
     cases = [f"{name} ({ours['mean'][name]:.3g} against {published['mean'][name]:.3g})" for name in apart.index[apart]]
     return text + (f" It does not for {', '.join(cases)}." if cases else "")
 
@@ -59,9 +82,7 @@ def _published_mode(paper: Published | None) -> dict[str, float]:
 def _estimates(estimate: Estimate, table: pd.DataFrame) -> Table:
     priors, paper = estimate.model.priors, estimate.declaration.published
     columns = {
-        "prior (mean, sd)": {
-            n: f"{p.family.replace('inverse_', 'inv. ')} ({p.mean:g}, {p.sd:g})" for n, p in priors.items()
-        },
+        "prior (mean, sd)": {n: f"{family(p)} ({p.mean:g}, {p.sd:g})" for n, p in priors.items()},
         "mode": estimate.mode,
         "mean": table["mean"],
         "5%": table["q05"],
@@ -75,8 +96,8 @@ def _estimates(estimate: Estimate, table: pd.DataFrame) -> Table:
         }
     frame = pd.DataFrame(columns, index=pd.Index(priors, name="parameter"))
     title = "Posterior estimates" + (", beside the published ones" if paper else "")
-    note = "An inverse gamma prior is Dynare's, for a standard deviation."
-    return Table("estimates", title, frame, note, {name: ".3g" if "paper" in name else "#.3g" for name in frame})
+    formats = {name: ".3g" if "paper" in name else "#.3g" for name in frame}
+    return Table("estimates", title, described(frame, estimate.model.parameters), number_format=formats)
 
 
 def _densities(estimate: Estimate) -> Figure:
@@ -86,12 +107,12 @@ def _densities(estimate: Estimate) -> Figure:
     figure, axes = panels(rows, columns, height=0.9 + 1.3 * rows)
     for (name, prior), panel in zip(priors.items(), axes, strict=False):
         marginal, published = JointPrior({name: prior}), _published_mode(estimate.declaration.published).get(name)
-        ends = [*draws[name].quantile([0.001, 0.999]), prior.mean, *([] if published is None else [published])]
-        margin = 0.12 * (max(ends) - min(ends)) or prior.sd
+        ends = [*draws[name].quantile([0.001, 0.999]), prior.centre, *([] if published is None else [published])]
+        margin = 0.12 * (max(ends) - min(ends)) or prior.spread
         grid = np.linspace(max(min(ends) - margin, marginal.lower[0]), min(max(ends) + margin, marginal.upper[0]), 200)
         panel.plot(grid[1:-1], np.exp(marginal.log_density(grid[1:-1, None])), color=GREY, linewidth=1.2, label="prior")
-        if draws[name].nunique() > 1:
-            panel.fill_between(grid, gaussian_kde(draws[name])(grid), color=BLUE, alpha=0.55, lw=0, label="posterior")
+        if posterior := density(draws[name], grid):
+            panel.fill_between(*posterior, color=BLUE, alpha=0.55, lw=0, label="posterior")
         if published is not None:
             panel.axvline(published, color=VERMILION, linewidth=1.2, linestyle="--", label="published mode")
         panel.set(yticks=[], ylim=(0, None))
@@ -104,33 +125,3 @@ def _densities(estimate: Estimate) -> Figure:
     figure.supylabel("density")
     reading = "The narrower the blue area against the grey line, or the further from it, the more the data have to say."
     return Figure("priors_posteriors", "Priors and posteriors", figure, reading)
-
-
-def _samplers(nuts: pd.DataFrame, metropolis: pd.DataFrame) -> list[Block]:
-    gap = metropolis["mean"] - nuts["mean"]
-    in_sds, in_errors = gap / nuts["sd"], gap / np.hypot(nuts["mcse"], metropolis["mcse"])
-    verdict = (
-        "as much as chance explains" if in_errors.abs().max() < 4 else "more than chance explains: run both longer"
-    )
-    text = (
-        f"The two samplers' means differ by at most {in_sds.abs().max():.2f} posterior standard deviations, and by at "
-        f"most {in_errors.abs().max():.1f} Monte Carlo standard errors, which is {verdict}."
-    )
-    tables = {"NUTS": nuts, "Metropolis": metropolis}
-    figure = paired_intervals(
-        {label: rescaled(table, nuts["mean"], nuts["sd"]) for label, table in tables.items()},
-        "distance from the NUTS mean, in posterior standard deviations",
-    )
-    reading = "Markers are means and lines are 90% intervals. Two samplers of one posterior give matching pairs."
-    frame = pd.DataFrame(
-        {f"{label} {c}": t[c] for c in ("mean", "sd") for label, t in tables.items()}
-        | {"gap, in sds": in_sds, "gap, in Monte Carlo errors": in_errors}
-    )
-    formats = {column: ".2f" if "gap" in column else "#.3g" for column in frame}
-    return [
-        Text(text),
-        Figure("metropolis_nuts", "The posterior under both samplers", figure, reading),
-        Table(
-            "metropolis_nuts", "Posterior moments under both samplers", frame, "Gaps are Metropolis less NUTS.", formats
-        ),
-    ]

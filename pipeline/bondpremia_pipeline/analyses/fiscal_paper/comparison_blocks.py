@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from bondpremia.perturbation.results.by_shock import INITIAL_STATE, INTERACTION
 from bondpremia_pipeline.report.blocks import Block, Caution, Text
-from bondpremia_pipeline.report.style import BLACK, BLUE, GREY, PALETTE, VERMILION, panels, zero_line
+from bondpremia_pipeline.report.style import BLACK, BLUE, GREY, PALETTE, VERMILION, panels, time_axis, zero_line
 
 COLUMNS = {"published_mode": "at its mode", "median": "our median", "q05": "5%", "q95": "95%"}
 COLUMNS_NOTE = "“At its mode” is our solution at the paper's posterior mode; the last three columns are our posterior."
@@ -75,7 +75,8 @@ def draw_band(axes: Any, x: Sequence[float] | pd.Index, stored: pd.DataFrame) ->
 
 def draw_parts(axes: Any, x: pd.Index, parts: pd.DataFrame) -> None:
     """Contributions by quarter, stacked upward and downward from zero, with their sum as a line."""
-    edges, reached = np.append(x, x[-1] + 0.25) - 0.125, np.zeros((2, len(x) + 1))
+    step = x[1] - x[0]
+    edges, reached = np.append(x, x[-1] + step) - step / 2, np.zeros((2, len(x) + 1))
     for source, values in parts.items():
         steps, colour = np.append(values, values.iloc[-1]), COLOURS.get(str(source), PALETTE[-1])
         for base, side, name in zip(reached, (np.maximum, np.minimum), (label(str(source)), None), strict=True):
@@ -113,5 +114,4 @@ def legend_below(figure: Figure, axes: Any, columns: int = 3) -> None:
 
 
 def years(quarters: pd.Index) -> pd.Index:
-    index = pd.PeriodIndex(quarters, freq="Q")
-    return index.year + (index.quarter - 1) / 4
+    return pd.Index(time_axis(quarters)[0])

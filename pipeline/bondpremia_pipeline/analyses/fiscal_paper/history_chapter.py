@@ -17,7 +17,8 @@ from bondpremia_pipeline.analyses.fiscal_paper.comparison_blocks import (
 )
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Chapter, Figure, Heading, Table, Text
-from bondpremia_pipeline.report.style import BLACK, BLUE, GREEN, zero_line
+from bondpremia_pipeline.report.style import BLACK, BLUE, GREEN, time_axis, zero_line
+from bondpremia_pipeline.store.processed import load_observables_summary
 
 _OUTSIDE = {"kim_wright": "Kim-Wright", "adrian_crump_moench": "Adrian-Crump-Moench"}
 _PREMIA = {"premium": "long bond", "term_premium_40": "ten-year zero"}
@@ -30,10 +31,12 @@ def chapter(job: Job) -> Chapter | None:
         return None
     parts, shares = results.read("premium_parts", 2), results.read("premium_shares", 2).xs("premium").drop(NO_SHOCKS)
     statistics, outside = results.read("premium_statistics", 2), results.read("outside")
+    if own_data := load_observables_summary(job.root)["own_observables"]:
+        outside = outside[[]]  # those estimates are for the United States
+    paths = results.read("premium_paths", 2)
     finding = _finding(statistics, shares, outside)
     interaction = parts.xs(INTERACTION, level="source")[["published_mode", "mode", "q05", "q95"]].abs().max(axis=None)
     blocks: list[Block] = [
-        Text(finding),
         Text(
             "The Kalman smoother finds the shocks behind the data in the first-order model, and they then drive the "
             "third-order solution. Each posterior draw takes its own draw of the shocks given the data, so bands "
@@ -59,10 +62,15 @@ def chapter(job: Job) -> Chapter | None:
             f"{COLUMNS_NOTE}",
             ".1f",
         ),
-        _premium_paths(results.read("premium_paths", 2), outside),
+        _premium_paths(paths, outside, own_data),
         _statistics(statistics, outside),
     ]
-    return Chapter("History: shocks and the premium", blocks, [finding])
+    return Chapter(
+        "History: shocks and the premium",
+        blocks,
+        [finding],
+        paths={"premium_bp": paths["median"].xs("premium", level="variable")},
+    )
 
 
 def _finding(statistics: pd.DataFrame, shares: pd.DataFrame, outside: pd.DataFrame) -> str:
@@ -72,7 +80,7 @@ def _finding(statistics: pd.DataFrame, shares: pd.DataFrame, outside: pd.DataFra
         f"{interval(statistics.loc['premium', 'sd'], '.1f', ' basis points')}; its largest sources are "
         f"{label(first)} ({shares['median'][first]:.0f}%) and {label(second)} ({shares['median'][second]:.0f}%)."
     )
-    correlations = [f"{statistics['median']['term_premium_40', name]:.2f} with {_OUTSIDE[name]}" for name in outside]
+    correlations = [f"{statistics['median']['term_premium_40', name]:z.2f} with {_OUTSIDE[name]}" for name in outside]
     if correlations:
         text += f" The model's ten-year term premium has a correlation of {' and '.join(correlations)}."
     return text
@@ -86,7 +94,7 @@ def _shocks(shocks: pd.DataFrame) -> Figure:
         panel.plot(years(path.index), path["mode"], color=BLUE, linewidth=0.8)
         zero_line(panel)
         panel.set(title=label(shock).capitalize(), ylabel="sds")
-    comparison.label_bottom_row(axes, 2, "year")
+    comparison.label_bottom_row(axes, 2, time_axis(path.index)[1])
     reading = (
         "The line is each quarter's expected innovation at our mode, in standard deviations, and the band holds "
         "90% of the draws. A wide band around a flat line means that the data do not reveal that shock."
@@ -104,7 +112,7 @@ def _observables(parts: pd.Series, tax_observable: str) -> Figure:
         each = table.xs(name, level="observable")
         comparison.draw_parts(panel, years(each.index), each)
         panel.set(title=label(name).capitalize(), ylabel=units.get(name, "points of GDP"))
-    comparison.label_bottom_row(axes[: len(names)], columns, "year")
+    comparison.label_bottom_row(axes[: len(names)], columns, time_axis(each.index)[1])
     for panel in axes[len(names) :]:
         panel.remove()
     comparison.legend_below(figure, axes[0], 5)
@@ -125,6 +133,7 @@ def _observable_table(shares: pd.DataFrame) -> Table:
         "A part's covariance with the observable, over the observable's variance. Sources that stay within 5% of zero "
         f"are left out. {COLUMNS_NOTE}",
         ".0f",
+        folded=True,
     )
 
 
@@ -134,7 +143,7 @@ def _premium_parts(parts: pd.DataFrame) -> Figure:
         table = parts[point].unstack("source")[parts.index.unique("source")]
         comparison.draw_parts(panel, years(table.index), table.drop(columns=NO_SHOCKS))
         panel.set(title=f"{title}: around a mean of {table[NO_SHOCKS].mean():.0f}", ylabel="basis points a year")
-    comparison.label_bottom_row(axes, 1, "year")
+    comparison.label_bottom_row(axes, 1, time_axis(table.index)[1])
     comparison.legend_below(figure, axes[0], 5)
     reading = (
         "The line is the premium less its mean, and the colours are what each shock alone would have made of it. The "
@@ -143,7 +152,7 @@ def _premium_parts(parts: pd.DataFrame) -> Figure:
     return Figure("history_premium_parts", "The premium, split by shock (the paper's Figure 5)", figure, reading)
 
 
-def _premium_paths(paths: pd.DataFrame, outside: pd.DataFrame) -> Figure:
+def _premium_paths(paths: pd.DataFrame, outside: pd.DataFrame, own_data: bool) -> Figure:
     figure, axes = comparison.grid(2, 1, 2.1, below=0.9)
     for panel, (variable, name) in zip(axes, _PREMIA.items(), strict=True):
         path = paths.xs(variable, level="variable")
@@ -152,21 +161,21 @@ def _premium_paths(paths: pd.DataFrame, outside: pd.DataFrame) -> Figure:
         panel.set(title=f"Premium on the {name}", ylabel="basis points a year")
     for (name, series), colour, style in zip(outside.items(), (GREEN, BLACK), ("-", ":"), strict=False):
         axes[1].plot(years(series.index), series, color=colour, linestyle=style, linewidth=1.2, label=_OUTSIDE[name])
-    comparison.label_bottom_row(axes, 1, "year")
+    comparison.label_bottom_row(axes, 1, time_axis(path.index)[1])
     comparison.legend_below(figure, axes[1])
-    if outside.columns.empty:
+    if own_data:
+        beside = "No outside estimate is shown, since the published ones are for the United States."
+    elif outside.columns.empty:
         beside = (
             "No outside estimate of the US term premium is at hand for this sample; docs/data.md says how to add one."
         )
     else:
-        beside = (
-            "The outside estimates are of the US ten-year premium and are fitted to bond yields, which ours is not."
-        )
+        beside = "The outside estimates are of the US ten-year premium, and are fitted to the whole yield curve."
     return Figure("history_premium", "The level of the premium", figure, f"{LINES_NOTE} {beside}")
 
 
 def _statistics(statistics: pd.DataFrame, outside: pd.DataFrame) -> Table:
-    table = compared(statistics)
+    table = compared(statistics[statistics.index.isin(["mean", "sd", *outside], level="statistic")])
     for name, series in outside.items():
         own = {("term_premium_40", "mean"): series.mean(), ("term_premium_40", "sd"): series.std()}
         table[_OUTSIDE[name]] = [own.get(row, np.nan) for row in table.index]
@@ -176,7 +185,8 @@ def _statistics(statistics: pd.DataFrame, outside: pd.DataFrame) -> Table:
     )
     return Table(
         "history_premium",
-        "The premium in the sample: mean and sd in basis points, and correlations",
+        "The premium in the sample: mean and sd in basis points"
+        + (", and correlations" if len(outside.columns) else ""),
         table.rename(index=names).rename_axis(["bond", "statistic"]),
         " ".join(["“At its mode” is our solution at the paper's mode; then comes our posterior.", *covered]),
     )

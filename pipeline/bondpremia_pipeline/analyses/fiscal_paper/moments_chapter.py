@@ -11,7 +11,7 @@ from bondpremia_pipeline.analyses.fiscal_paper.comparison_blocks import (
     label,
 )
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.report.blocks import Block, Chapter, Table, Text
+from bondpremia_pipeline.report.blocks import Block, Chapter, Part, Table, Text
 
 _STATISTICS = {"cycle_sd": "sd, %", "correlation": "correlation with output", "mean": "mean", "sd": "sd"}
 _RATIOS = {"spending": "spending ratio", "transfers": "transfer ratio", "tax": "tax ratio"}
@@ -32,7 +32,7 @@ def chapter(job: Job) -> Chapter | None:
     if summary["own_observables"]:
         origin = (
             "“Our data” are your own observables. They have no output, hours, debt or long rate, and no means, so "
-            "those cells are blank."
+            "those cells are blank. The paper's data are for the United States."
         )
     else:
         origin = (
@@ -40,7 +40,7 @@ def chapter(job: Job) -> Chapter | None:
             "hours times the employment rate, a stand-in for the paper's series."
         )
     blocks: list[Block] = [
-        Text(f"{_fit(model, data)} {origin}"),
+        Text(origin),
         *about_draws(summary),
         Table(
             "moments_cycles",
@@ -59,15 +59,21 @@ def chapter(job: Job) -> Chapter | None:
             "half of ours at the same mode, as if a quarterly figure had been doubled where we multiply by four.",
         ),
     ]
-    return Chapter("Moments of data, model and paper", blocks)
+    return Chapter(
+        "Moments of data, model and paper",
+        blocks,
+        [_fit(model, data, summary["own_observables"])],
+        part=Part.FIT,
+        rank=10,
+    )
 
 
-def _fit(model: pd.DataFrame, data: pd.Series) -> str:
+def _fit(model: pd.DataFrame, data: pd.Series, own_data: bool) -> str:
     """The volatility that the model misses most in each direction."""
     ratio = (model["median"] / data).loc[["cycle_sd", "sd"]].dropna()
     premium = interval(100 * model.loc["sd", "premium"], ".1f", " basis points")
-    text = f"The premium has a standard deviation of {premium}, against {100 * MOMENTS['sd', 'premium'][0]:.0f} in "
-    text += "the paper's data."
+    text = f"The premium has a standard deviation of {premium}"
+    text += "." if own_data else f", against {100 * MOMENTS['sd', 'premium'][0]:.0f} in the paper's US data."
     if len(ratio) < 2:
         return text
     low, high = (f"{ratio[row]:.1f} ({_RATIOS.get(row[1], label(row[1]))})" for row in (ratio.idxmin(), ratio.idxmax()))

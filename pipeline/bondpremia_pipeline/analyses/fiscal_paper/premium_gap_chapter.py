@@ -7,10 +7,12 @@ import pandas as pd
 
 from bondpremia.models.fiscal.premium_gap import BLOCKS
 from bondpremia.models.fiscal.published import PREMIUM_BP
+from bondpremia_pipeline.analyses.fiscal_paper.claims import claims
 from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import PUBLISHED_MODE
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
 from bondpremia_pipeline.report.style import BLACK, BLUE, GREY, ORANGE, VERMILION, panels
+from bondpremia_pipeline.store.processed import load_observables_summary
 
 _OPTIONS = {
     "as_estimated": "as estimated",
@@ -22,6 +24,21 @@ _OPTIONS = {
 _SHOWN = (*BLOCKS["technology shock"], "habit", "tax_debt")
 _BLANK = {"color": "white", "pad": 0.5}
 _CALVO = "exact Calvo pricing"
+_US_DATA = (
+    "Its data are not available, so the rest of the distance is traced through the parameters, and through the choices "
+    "that go into building our data."
+)
+_OWN_DATA = (
+    "The paper's estimate is for the United States and this one is for your data, so the two need not agree. The "
+    "distance is traced through the parameters."
+)
+_CAVEAT = "A lower estimate is only weak evidence of a lower premium, because the paper's priors pull it down."
+# As benchmarks/fiscal_paper.py measures it, which would add half a minute to each run.
+_BIAS = (
+    "The pull of the priors was measured apart from this run, on 30 samples of 148 quarters simulated at the published "
+    "mode. Their true premium is 68 basis points, yet the mode under the paper's priors gave a median of 43, and 5 "
+    "fell below 33. The cause is the prior on habit, whose mean is 0.60: with that at the true 0.83, the median is 69."
+)
 _COLUMNS = {
     "premium": "premium after",
     "in_turn": "change in turn",
@@ -46,20 +63,20 @@ def chapter(job: Job) -> Chapter | None:
             "in_turn": ours - last,
             "log_likelihood": summary["log_likelihood"],
         }
+    own_data = load_observables_summary(job.root)["own_observables"]
     finding = _finding(start["premium"], ours, steps, options["as_estimated"]["parameters"], premia)
     blocks: list[Block] = [
-        Text(finding),
         Text(
             f"The paper prints {PREMIUM_BP:.0f} basis points; its mode, as printed, gives {start['premium']:.1f} "
-            "here. Its data are not available, so the rest of the distance is traced through the parameters, and "
-            "through the choices that go into building our data. Nothing is tuned toward the published figure."
+            f"here. {_OWN_DATA if own_data else _US_DATA} Nothing is tuned toward the published figure."
         ),
+        Text(_BIAS),
         *_cautions(steps, options),
         _figure(start["premium"], steps, premia),
         _steps(start, steps),
         _options(start["premium"], options),
     ]
-    return Chapter("Our premium against the paper's", blocks, [finding])
+    return Chapter("Our premium against the paper's", blocks, [finding, _CAVEAT], rank=21, claims=claims(job))
 
 
 def _finding(start: float, ours: float, steps: pd.DataFrame, parameters: dict[str, float], premia: pd.Series) -> str:
@@ -124,6 +141,7 @@ def _steps(start: dict[str, float], steps: pd.DataFrame) -> Table:
         "The average is over all orders (the Shapley value), and sums to the same total as the changes in turn. Blocks "
         "move under the paper's form of pricing, and the likelihood is that of our data.",
         ".1f",
+        folded=True,
     )
 
 
@@ -146,5 +164,10 @@ def _options(start: float, options: dict[str, Any]) -> Table:
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("data")
     formats = {"premium": ".1f", "rho_technology": ".3f", "sigma_technology": ".4f", "habit": ".3f", "tax_debt": ".4f"}
     return Table(
-        "premium_gap_options", "The mode under each data option; premium in basis points", table, note, formats
+        "premium_gap_options",
+        "The mode under each data option; premium in basis points",
+        table,
+        note,
+        formats,
+        folded=True,
     )

@@ -26,6 +26,13 @@ _UNITS = {
     **{"inflation": "points a year", "short_rate": "points a year", "debt_ratio": "points of GDP"},
 }
 _IN_BRIEF = ("output", "inflation", "composite", "marginal_utility", "log_bond_price", "debt_ratio")
+# As benchmarks/fiscal_paper.py measures it.
+_RANDOM_DRAWS = (
+    "The paper takes expectations with 500 random draws, where we use quadrature, and that explains only part of the "
+    "gap. In an experiment apart from this run, 500 draws raised our errors to about 0.09% at both orders. One set of "
+    "draws, used in every quarter, can give errors of one sign like the paper's, but the worst of 40 sets reached "
+    "about 0.2%, and none set the two orders as far apart. The paper does not say whether it prunes, as we do."
+)
 _ERRORS = {"mean_absolute": "mean absolute", "mean": "mean", "highest": "highest", "lowest": "lowest"}
 
 
@@ -43,7 +50,6 @@ def chapter(job: Job) -> Chapter | None:
         "published mode."
     )
     blocks: list[Block] = [
-        Text(finding),
         *comparison.about_draws(summary),
         _filtered_shares(shares),
         _shares_by_horizon(shares),
@@ -75,6 +81,7 @@ def _filtered_shares(shares: pd.DataFrame) -> Table:
         "“Other” is the tax and transfer shocks. The paper calls its table a decomposition of forecast errors, but it "
         f"is the HP-filtered one that matches. Medians need not sum to 100. {COLUMNS_NOTE}",
         ".1f",
+        folded=True,
     )
 
 
@@ -106,6 +113,7 @@ def _horizon_table(shares: pd.DataFrame) -> Table:
         pd.DataFrame(columns).rename(index=label),
         "At the paper's mode, and our posterior median with its 90% band. The paper has no such table.",
         ".0f",
+        folded=True,
     )
 
 
@@ -161,9 +169,8 @@ def _accuracy(errors: pd.DataFrame, periods: int) -> str:
     return (
         f"Along {periods:,} simulated quarters at the published mode, the bond price misses its pricing equation by "
         f"{second['published_mode']:.3f}% on average at second order and {third['published_mode']:.3f}% at third. The "
-        f"paper has {paper[0]}% and {paper[1]}%. The methods differ: it takes expectations with 500 random draws and "
-        "does not say whether it prunes, where we use quadrature on the pruned solution. On our posterior the "
-        f"third-order error is {interval(third, '.3f', '%')}."
+        f"paper has {paper[0]}% and {paper[1]}%. On our posterior the third-order error is "
+        f"{interval(third, '.3f', '%')}. {_RANDOM_DRAWS}"
     )
 
 

@@ -48,7 +48,6 @@ def chapter(job: Job) -> Chapter | None:
     premia = compared(results, paper).xs("premium_bp", level="statistic")
     findings = _findings(scenarios, results, paper, by_shock)
     blocks: list[Block] = [
-        *map(Text, findings),
         Text(
             "A scenario sets some parameters and leaves the others as they are, in each posterior draw. Add your own "
             "under results.scenarios in params.yaml."
@@ -156,6 +155,8 @@ def _volatility_table(scenarios: Scenarios, table: pd.DataFrame) -> Table:
         "Output, inflation and the short rate in each scenario (Tables 5 and 6)",
         table.rename(index=lambda number: scenarios[number]["name"], level="scenario"),
         f"Output is HP-filtered, in percent; the rest is unfiltered, in percent a year. {COLUMNS_NOTE}",
+        folded=True,
+        grouped=True,
     )
 
 
@@ -213,4 +214,6 @@ def _shock_table(by_shock: pd.DataFrame, draws: int) -> Table:
     note = "The effect is with less without. The paper gives only its direction"
     note += f", and at the paper's own mode we find the opposite for: {', '.join(contrary)}." if contrary else "."
     note += f" {draws - effects['draws']['all']} of {draws:,} draws are unstable without stabilisers. {COLUMNS_NOTE}"
-    return Table("premium_by_shock", "The mean premium by shock, in basis points", table.rename(index=label), note)
+    return Table(
+        "premium_by_shock", "The mean premium by shock, in basis points", table.rename(index=label), note, folded=True
+    )

@@ -9,12 +9,15 @@ from bondpremia_pipeline.analyses.habitat import figures
 from bondpremia_pipeline.analyses.habitat.fit_section import fit_blocks
 from bondpremia_pipeline.analyses.habitat.policy_section import LOSS_SCALE, policy_blocks, scaled_losses, slope_table
 from bondpremia_pipeline.analyses.habitat.settings import HabitatSettings
-from bondpremia_pipeline.analyses.regressions.stored import load_data_slopes, load_model_slopes
+from bondpremia_pipeline.analyses.regressions.stored import ModelSlopes, load_data_slopes, load_model_slopes
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.models.declaration import declaration
-from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Heading, Table, Text
+from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Claim, Heading, Holds, Part, Table, Text
+from bondpremia_pipeline.store.processed import load_observables_summary
 from bondpremia_pipeline.store.results import Results
 
+_PAPER = "Kamdar and Ray (2025)"
+_HOLDS: dict[str, Holds] = {"holds": True, "needs a condition": "in part", "fails": False}
 _ON_IMPACT = {
     "output_gap": "output gap",
     "inflation": "inflation",
@@ -48,9 +51,10 @@ def chapter(job: Job) -> Chapter:
             claims.set_index(["source", "claim"]),
             "Each verdict is computed from the cases in its evidence, at this calibration. A case can refute a claim, "
             "but cannot prove it. Losses are times 10,000.",
+            folded=True,
         ),
         Heading("Regressions beside the data"),
-        figures.comparison(slopes.loc["rigid"], fitted, data, load_model_slopes(job), name),
+        figures.comparison(slopes.loc["rigid"], fitted, data, _estimated_model(job), name),
         slope_table(slopes, simulated, regimes, job.section(HabitatSettings).simulated_years),
         Heading("A fit to the data"),
     ]
@@ -62,7 +66,29 @@ def chapter(job: Job) -> Chapter:
     metrics = {"loss": losses["total"].to_dict(), "claims": counts.to_dict()}
     if fitted is not None:
         metrics["fit_distance"] = fit["all"]["distance"]
-    return Chapter("Preferred habitats and QE", blocks, findings, {"habitat": metrics})
+    return Chapter(
+        "Preferred habitats and QE",
+        blocks,
+        findings,
+        {"habitat": metrics},
+        part=Part.COMPANIONS,
+        claims=_scored(claims),
+    )
+
+
+def _scored(claims: pd.DataFrame) -> list[Claim]:
+    rows = claims[["source", "claim", "evidence", "verdict"]].itertuples(index=False)
+    rule = "true in each case tried"
+    return [
+        Claim(_PAPER, source, claim, evidence, _HOLDS.get(verdict), rule) for source, claim, evidence, verdict in rows
+    ]
+
+
+def _estimated_model(job: Job) -> ModelSlopes | None:
+    """Its slopes, unless it was estimated on a user's data and the curve is that of the United States."""
+    slopes = load_model_slopes(job)
+    own_data = slopes is not None and load_observables_summary(job.root)["own_observables"]
+    return None if own_data and not job.settings.data.yield_curve else slopes
 
 
 def _equilibrium(results: Results, summary: Mapping[str, Any], losses: pd.DataFrame) -> list[Block]:
@@ -74,7 +100,7 @@ def _equilibrium(results: Results, summary: Mapping[str, Any], losses: pd.DataFr
             "hold the bonds that households, firms and the central bank leave. Premia therefore move with firm "
             "borrowing and QE, and households face different rates. The rigid case has natural-rate shocks alone and "
             "no inflation; the general case adds sticky prices, cost-push and bond-demand shocks, and household "
-            "wealth. The paper gives no numbers, so the calibration is ours, and illustrative: risk aversion is "
+            "wealth. The paper gives no numbers, so any calibration is illustrative. In this run risk aversion is "
             f"{p['risk_aversion']:g}, the natural rate decays at {p['natural_rate_decay']:g} a year, and firms borrow "
             f"{p['firm_borrowing']:.0%} of their wage bill."
         ),
@@ -103,7 +129,7 @@ def _policy_finding(regimes: pd.DataFrame) -> str:
     if totals.isna().any():
         return ""
     return (
-        "In the preferred-habitat model, on our illustrative calibration, the social loss (times 10,000) is "
+        "In the preferred-habitat model, on an illustrative calibration, the social loss (times 10,000) is "
         "{:.3g} under a Taylor rule, {:.3g} under the best short-rate rule, and {:.3g} when QE also absorbs firm "
         "borrowing. ".format(*totals.round(10))
     )

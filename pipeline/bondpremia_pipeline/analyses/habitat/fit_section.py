@@ -8,6 +8,7 @@ import pandas as pd
 
 from bondpremia_pipeline.analyses.regressions.stored import DataSlopes, by_maturity
 from bondpremia_pipeline.report.blocks import Block, Caution, Table, Text
+from bondpremia_pipeline.report.wording import listed
 from bondpremia_pipeline.store.results import Results
 
 REGRESSIONS = {
@@ -40,6 +41,7 @@ def fit_blocks(
             f"What the fit matches and misses ({_FITS[shown]})",
             gaps.rename(index=REGRESSIONS, level="regression"),
             "The gap is the model less the data, in the data's standard errors. Fama-Bliss slopes are not targeted.",
+            folded=True,
         ),
     ]
     if not all(summary[name]["converged"] for name in _FITS if name in summary):
@@ -63,8 +65,7 @@ def _gaps(targets: pd.DataFrame, fitted: pd.DataFrame, data: DataSlopes) -> pd.D
 
 
 def _listed(names: pd.Index) -> str:
-    *most, last = names.str.replace("_", " ")
-    return f"{', '.join(most)} and {last}" if most else last
+    return listed(names.str.replace("_", " "))
 
 
 def _identification(estimates: pd.DataFrame, further: pd.DataFrame, summary: Mapping[str, Any]) -> str:

@@ -43,6 +43,7 @@ def policy_blocks(regimes: pd.DataFrame, premia: pd.DataFrame | None) -> list[Bl
             "indeterminate peg shows one of its many equilibria. An explosive root grows more slowly than half the "
             "discount rate, so the loss is finite.",
             ".4f",
+            grouped=True,
         )
     )
     simple = solved[~solved.index.str.contains("stage|commitment")]
@@ -62,6 +63,8 @@ def policy_blocks(regimes: pd.DataFrame, premia: pd.DataFrame | None) -> list[Bl
             "natural-rate risk and left blank where it never moves. "
             "Q leaves out the purchases that absorb firm borrowing.",
             ".4g",
+            folded=True,
+            grouped=True,
         )
     )
     return blocks if premia is None else [*blocks, *_premia(premia)]
@@ -83,6 +86,8 @@ def slope_table(slopes: pd.DataFrame, simulated: pd.DataFrame, regimes: pd.DataF
         "random draws, and short samples bias slopes on a persistent spread. Plans under commitment have no "
         "surprises. Under QE alone the Fama-Bliss slope has a pole, near which it is large and of either sign.",
         dict.fromkeys(table.columns, ".3f") | {"largest error": ".1f"},
+        folded=True,
+        grouped=True,
     )
 
 

@@ -2,17 +2,20 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from bondpremia_pipeline.analyses.ladder import tables
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
+from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Claim, Figure, Part, Table, Text
+from bondpremia_pipeline.report.claims import tally
 from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels, zero_line
 
 CASES: dict[str, dict[str, Any]] = {
     "without_feedback": {"label": "Without tax feedback", "color": BLUE},
     "with_feedback": {"label": "With tax feedback", "color": VERMILION, "linestyle": "--"},
 }
+_PAPER = "The note on a ladder of bonds"
 ISSUES = {"short_issue": "Short issue", "long_issue": "Long issue"}
 
 
@@ -30,7 +33,7 @@ def chapter(job: Job) -> Chapter:
     blocks: list[Block] = [
         Text(
             f"A real business cycle model whose government issues bonds of one quarter and of {length} quarters, which "
-            "then age down the ladder. It is calibrated, not estimated, and uses none of the data above. Without tax "
+            "then age down the ladder. It is calibrated, not estimated, and uses no data. Without tax "
             "feedback a lump-sum transfer balances the budget alone. With it, the labour tax rate also moves by "
             f"{100 * feedback:g} percentage points for each quarter's output of extra debt."
         ),
@@ -46,7 +49,38 @@ def chapter(job: Job) -> Chapter:
         f"{long.iloc[1]:+.1f} bp."
     )
     metrics = {"ladder": {"slope_bp": slope, "term_premium_bp": neutral.term_premium_bp[length]}}
-    return Chapter("A ladder of government bonds", blocks, [finding], metrics)
+    return Chapter(
+        "A ladder of government bonds",
+        blocks,
+        [finding],
+        metrics,
+        part=Part.COMPANIONS,
+        claims=_claims(neutral, responses),
+    )
+
+
+def _claims(curve: pd.DataFrame, responses: pd.DataFrame) -> list[Claim]:
+    """The note gives no numbers, and these are all that it asserts."""
+    priced = int(np.isfinite(curve.mean_yield).sum())
+    moves = [responses.loc[case].loc[list(ISSUES)].iloc[:, 3:].abs().max(axis=None) for case in CASES]
+    return [
+        Claim(
+            _PAPER,
+            "The Euler equations determine bond prices",
+            "at every maturity",
+            f"{priced} of {len(curve)} maturities are priced",
+            tally(priced, len(curve)),
+            "a unique stable solution",
+        ),
+        Claim(
+            _PAPER,
+            "Prices are functions of the states, among them the supplies of bonds",
+            "no figure",
+            "an issue moves yields by up to {:.1f} bp without tax feedback, and {:.1f} bp with it".format(*moves),
+            tally(sum(move > 1e-6 for move in moves), len(moves)),
+            "supply moves yields",
+        ),
+    ]
 
 
 def _in_units(responses: pd.DataFrame, levels: dict[str, float], length: int) -> pd.DataFrame:

@@ -2,25 +2,26 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from scipy.stats import gaussian_kde
 
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.models.declaration import Published
-from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Check, Figure, Table, Text
-from bondpremia_pipeline.report.style import BLACK, BLUE, VERMILION, panels, zero_line
+from bondpremia_pipeline.report.blocks import Block, Chapter, Check, Figure, Headline, Table, Text
+from bondpremia_pipeline.report.style import BLACK, BLUE, VERMILION, density, panels, zero_line
 from bondpremia_pipeline.store.estimate import Estimate
+from bondpremia_pipeline.store.processed import load_observables_summary
 
-TITLE = "The bond premium"
+TITLE, _RANK = "The bond premium", 20
 _MATURITIES = (1, 4, 8, 20, 40, 60, 80, 120, 200, 400)  # quarters, for the table
 
 
 def chapter(job: Job) -> Chapter:
     results, declared = job.results("premium"), Estimate(job.root).declaration
-    summary, paper = results.summary(), declared.published
+    summary = results.summary()
     if "skipped" in summary:
-        return Chapter(TITLE, [Text(summary["skipped"])], [summary["skipped"]])
+        return Chapter(TITLE, [], [summary["skipped"]], rank=_RANK)
+    # The paper's figures, its model's and its data's, are no yardstick for a user's own data.
+    paper = None if load_observables_summary(job.root)["own_observables"] else declared.published
     draws, curve = results.read("draws"), results.read("curve")
     premium, volatility = summary["premium_bp"], summary["volatility_bp"]
     finding = (
@@ -30,53 +31,70 @@ def chapter(job: Job) -> Chapter:
     if paper:
         reaching = (draws["mean_bp"] >= paper.premium_bp).sum() or "none"
         finding += (
-            f" The paper's model has {paper.premium_bp:.0f} and the data {paper.data_premium_bp:.0f}; "
+            f" The paper's model has {paper.premium_bp:.0f} and the US data {paper.data_premium_bp:.0f}; "
             f"{reaching} of our {len(draws):,} draws reach the paper's figure."
         )
     variable = summary["variable"]
-    subject = declared.premium or (f"the model's variable `{variable}`" if variable else "the ten-year term premium")
-    untrusted = (
-        f"In {summary['untrusted_draws']} of {summary['draws']:,} draws, risk moves the mean of some variable more "
-        "than a standard deviation from its steady state, where the approximation is not to be trusted. They are kept."
-    )
-    is_serious = summary["untrusted_draws"] > 0.05 * summary["draws"]
+    subject = declared.premium or (f"the model's variable “{variable}”" if variable else "the ten-year term premium")
+    check = _approximation(summary)
     blocks: list[Block] = [
-        Text(finding),
         Text(
             f"The premium is {subject}. The model is solved to third order at each of {summary['draws']:,} posterior "
             "draws. The premium is zero at first order, constant at second, and moves at third; its mean and its "
             "standard deviation are both closed forms of the pruned solution."
         ),
-        *([(Caution if is_serious else Text)(untrusted)] if summary["untrusted_draws"] else []),
+        *([Text(check.detail)] if check.passed and summary["untrusted_draws"] else []),
         _density(draws, summary, paper),
         _summary(summary),
         _curve(curve),
         _curve_table(curve),
     ]
     metrics = {"premium_bp": premium, "premium_volatility_bp": volatility, "premium_draws": summary["draws"]}
+    label, band = f"Mean premium in the {declared.label}", (premium["q05"], premium["q95"])
     return Chapter(
-        TITLE, blocks, [finding], metrics, checks=[Check(False, "risk is too large", untrusted)] if is_serious else []
+        TITLE,
+        blocks,
+        [finding],
+        metrics,
+        rank=_RANK,
+        headlines=[Headline("premium_bp", label, premium["mean"], "basis points", band, _digits(premium["mean"]))],
+        best_figure="premium_density",
+        checks=[check],
+        densities={"premium_bp": draws["mean_bp"]},
     )
 
 
+def _digits(value: float) -> str:
+    return ".0f" if abs(value) >= 10 else ".1f" if abs(value) >= 1 else ".2f"
+
+
+def _approximation(summary: dict[str, Any]) -> Check:
+    detail = (
+        f"In {summary['untrusted_draws']} of {summary['draws']:,} draws, risk moves the mean of some variable more "
+        "than a standard deviation from its steady state, where the approximation is not to be trusted."
+    )
+    if summary["untrusted_draws"]:
+        detail += " They are kept."
+    if summary["untrusted_draws"] > 0.05 * summary["draws"]:
+        return Check(False, "the premium's approximation fails in many draws", detail)
+    return Check(True, "the premium's approximation holds", detail)
+
+
 def _density(draws: pd.DataFrame, summary: dict[str, Any], paper: Published | None) -> Figure:
-    marks = {"paper's model": paper.premium_bp, "data": paper.data_premium_bp} if paper else {}
+    marks = {"paper's model": paper.premium_bp, "US data": paper.data_premium_bp} if paper else {}
     figure, (level, volatility) = panels(1, 2, height=3.0, width_ratios=[2, 1])
     for axes, values, band in (
         (level, draws["mean_bp"], summary["premium_bp"]),
         (volatility, draws["sd_bp"], summary["volatility_bp"]),
     ):
-        if values.std() > 1e-9:
-            low, high = values.quantile([0.001, 0.999])
-            grid = np.linspace(low - 0.15 * (high - low), high + 0.1 * (high - low), 300)
-            grid = grid[grid >= 0] if axes is volatility else grid
-            density = gaussian_kde(values)(grid)
-            axes.plot(grid, density, color=BLUE)
+        if curve := density(values):
+            grid, height = (part[(curve[0] >= 0) | (axes is level)] for part in curve)  # no sd is below zero
+            axes.plot(grid, height, color=BLUE)
             inside = (band["q05"] <= grid) & (grid <= band["q95"])
-            axes.fill_between(grid, density, where=inside, color=BLUE, alpha=0.25, linewidth=0)
+            axes.fill_between(grid, height, where=inside, color=BLUE, alpha=0.25, linewidth=0)
         axes.axvline(band["mean"], color=BLUE, linewidth=1)
         axes.set(xlabel="basis points a year", ylim=(0, 1.12 * axes.get_ylim()[1]))
-    labelled = [("ours", summary["premium_bp"]["mean"]), *marks.items()]
+    labelled = [("ours" if marks else "mean", summary["premium_bp"]["mean"]), *marks.items()]
     for (label, value), colour, style in zip(labelled, (BLUE, VERMILION, BLACK), ("-", "--", ":"), strict=False):
         level.axvline(value, color=colour, linestyle=style, linewidth=1.2)
         place = {"xycoords": ("data", "axes fraction"), "xytext": (4, -2), "textcoords": "offset points", "va": "top"}
@@ -86,7 +104,7 @@ def _density(draws: pd.DataFrame, summary: dict[str, Any], paper: Published | No
     level.set(title="Mean premium", ylabel="density, per basis point")
     volatility.set_title("Its standard deviation")
     reading = "Each curve is a density over posterior draws, with its mean as a solid line and its 90% interval shaded."
-    credit = f" The data's figure is from {paper.data_premium_source}, as the paper quotes it." if paper else ""
+    credit = f" The US figure is from {paper.data_premium_source}, as the paper quotes it." if paper else ""
     return Figure("premium_density", "The posterior of the bond premium", figure, reading + credit)
 
 

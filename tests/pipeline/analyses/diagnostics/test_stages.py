@@ -120,13 +120,13 @@ def test_predictive_checks_use_the_data_of_table_3(embedded):
 
 
 def test_checks_leave_out_what_has_no_data(embedded):
-    found = chapter(embedded, "checks")
-    tables = named(found, Table)
+    found, fit = chapter(embedded, "checks"), chapter(embedded, "fit")
+    tables = named(found, Table) | named(fit, Table)
     assert list(tables["innovations"].frame["quarters"]) == [91] * 4
     assert "tax" not in tables["predictive_moments"].frame.index.unique(1)
     assert "tax_debt" not in tables["identification"].frame.index
     assert "At the published mode: The risk correction is too large" in cautions(found)
-    assert list(named(found, Figure)) == ["identification", "predictive_checks", "innovations"]
+    assert [*named(found, Figure), *named(fit, Figure)] == ["identification", "predictive_checks", "innovations"]
 
 
 def test_recovery_starts_from_the_mode(embedded):
@@ -147,17 +147,17 @@ def test_a_singular_hessian_is_said_and_gives_no_number(own):
 
 
 def test_an_own_model_keeps_the_general_checks(own):
-    found = chapter(own, "checks")
+    found, fit = chapter(own, "checks"), chapter(own, "fit")
     assert "do not identify idle at the centre of the posterior" in found.findings[0]
-    assert "wage in 2005Q3" in found.findings[2]
-    assert set(named(found, Table)) == {
+    assert "wage in 2005Q3" in fit.findings[1]
+    assert set(named(found, Table) | named(fit, Table)) == {
         "identification",
         "predictive_observables",
         "innovations",
         "outliers",
         "approximation",
     }
-    assert found.checks == []
+    assert [check.passed for check in found.checks] == [True]
 
 
 def test_calibrate_sampler(own, cli):

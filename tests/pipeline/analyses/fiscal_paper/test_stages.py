@@ -31,7 +31,7 @@ ODD_NAME = "../<b>$1_\\ & NA"
 
 def finished(root, settings):
     """Runs up to the mode, lets a narrow cloud around it stand in for the posterior, and runs the four stages."""
-    job = Job(load_settings(root, SMALL | {"compute.workers": "1"} | settings), root, root)
+    job = Job(load_settings(root, SMALL | {"compute.workers": "1"} | settings), root, root, left_out={"premium"})
     run_stages(["mode", "yields"], job.settings, root)
     estimate = Estimate(job.root)
     cloud = np.random.default_rng(0).multivariate_normal(estimate.search.centre, estimate.search.covariance / 25, 24)
@@ -121,7 +121,10 @@ def test_own_observables_under_exact_calvo_pricing(tmp_path, simulated_observabl
     settings = {"data.source": "embedded", "data.observables": "mine.csv", "pricing": "calvo"}
     settings |= {"fixed": "{beta: 0.99, rho_technology: 0.9, sigma_transfer: 0}", "measurement_error.tax": "0.1"}
     job = finished(tmp_path, settings | {"results.paper_scenarios": "{}"})
-    shown = tables(chapters(job))
+    built = chapters(job)
+    assert {claim.what[:11] for claim in built["premium_gap"].claims if claim.holds is not None} == {"At its mode"}
+    assert not any(words in " ".join(each.findings) for each in built.values() for words in ("Kim-Wright", "US data"))
+    shown = tables(built)
     rates, steps = shown["moments_rates"], shown["premium_gap_blocks"]
     assert rates.loc["mean"].loc["inflation", "at its mode"] == pytest.approx(0.43, abs=0.005)
     assert rates.loc["mean", "our data"].isna().all()

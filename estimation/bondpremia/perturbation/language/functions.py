@@ -1,8 +1,9 @@
-"""The two functions of models that SymPy lacks, and the rule by which logs of negative numbers cancel."""
+"""The functions of models that SymPy lacks, and the rule by which logs of negative numbers cancel."""
 
 import random
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import sympy
 
@@ -28,7 +29,25 @@ class SignedLog(sympy.Function):
         return sympy.log(self.args[0] * sympy.sign(self.args[1]))._eval_evalf(prec) if self.is_number else None
 
 
-OPERATIONS = (sympy.Add, sympy.Mul, sympy.Pow, sympy.exp, sympy.log, sympy.erf, NormalCdf, SignedLog)
+class Grouped(sympy.Function):
+    """Its argument, in brackets that SymPy does not look into: simplifying a long formula could take it hours."""
+
+    @classmethod
+    def eval(cls, x: sympy.Expr) -> sympy.Expr | None:
+        return None if x.args and x.func is not cls else x
+
+    @cached_property
+    def free_symbols(self) -> set[sympy.Symbol]:
+        return self.args[0].free_symbols
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return sympy.S.One
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        return None if self.free_symbols else self.args[0]._eval_evalf(prec)
+
+
+OPERATIONS = (sympy.Add, sympy.Mul, sympy.Pow, sympy.exp, sympy.log, sympy.erf, NormalCdf, SignedLog, Grouped)
 WRITTEN_WITH = "Models are written with + - * / **, exp, log, sqrt, normcdf, normpdf and erf."
 
 

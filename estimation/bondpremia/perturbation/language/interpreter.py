@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from bondpremia.perturbation.language.functions import NormalCdf, SignedLog
+from bondpremia.perturbation.language.functions import Grouped, NormalCdf, SignedLog
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.language.symbols import Expression, parse
 
@@ -16,6 +16,7 @@ type Columns = Mapping[tuple[str, str], int]  # where the slope by each (role, n
 _FUNCTIONS: dict[Any, tuple[Any, Any]] = {  # the value, and the slope in the first argument
     sympy.exp: (np.exp, np.exp),
     sympy.log: (np.log, np.reciprocal),
+    Grouped: (lambda x: x, lambda x: 1.0),
     SignedLog: (lambda x, reference: np.log(x * np.copysign(1, reference)), np.reciprocal),
     sympy.erf: (math.erf, lambda x: 2 * np.exp(-x * x) / math.sqrt(math.pi)),
     NormalCdf: (lambda x: math.erfc(-x / math.sqrt(2)) / 2, lambda x: np.exp(-x * x / 2) / math.sqrt(2 * math.pi)),

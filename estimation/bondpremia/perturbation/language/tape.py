@@ -12,7 +12,7 @@ import sympy
 
 from bondpremia.errors import InputError
 from bondpremia.kernels.compilation import kernel
-from bondpremia.perturbation.language.functions import WRITTEN_WITH, NormalCdf, SignedLog, normal_density
+from bondpremia.perturbation.language.functions import WRITTEN_WITH, Grouped, NormalCdf, SignedLog, normal_density
 from bondpremia.perturbation.language.symbols import DATED, Expression, parse
 
 LOAD, ADD, MULTIPLY, POWER, EXP, LOG, INVERT, NORMAL, SIGN = range(9)
@@ -86,7 +86,7 @@ class Recorder:
         if expression.is_Number or expression.is_NumberSymbol:
             return self.number(float(expression))
         slots = [self.record(argument) for argument in expression.args]
-        if expression.is_Add:
+        if expression.is_Add or expression.func is Grouped:
             return reduce(self.add, slots)
         if expression.is_Mul:
             return reduce(self.multiply, slots)
@@ -111,7 +111,7 @@ class Recorder:
     def _partial(self, expression: Expression, position: int) -> int:
         result = self.record(expression)
         slots = [self.record(argument) for argument in expression.args]
-        if expression.is_Add:
+        if expression.is_Add or expression.func is Grouped:
             return self.one
         if expression.is_Mul:
             return reduce(self.multiply, slots[:position] + slots[position + 1 :])

@@ -17,7 +17,12 @@ from bondpremia.perturbation.results.simulation import Simulator
 from bondpremia.perturbation.solution import Solution
 
 _BLOCK_ENTRIES = 40_000  # periods times nodes at a time
-_FUNCTIONS = {"erf": erf, "NormalCdf": ndtr, "SignedLog": lambda x, reference: np.log(x * np.sign(reference))}
+_FUNCTIONS = {
+    "erf": erf,
+    "Grouped": lambda x: x,
+    "NormalCdf": ndtr,
+    "SignedLog": lambda x, reference: np.log(x * np.sign(reference)),
+}
 
 
 def equation_errors(solution: Solution, equation: str, shocks: pd.DataFrame | np.ndarray) -> pd.DataFrame:

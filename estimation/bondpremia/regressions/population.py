@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import solve_discrete_lyapunov
 
+from bondpremia.perturbation.first_order.unit_roots import Roots
 from bondpremia.perturbation.results.process import Process
 from bondpremia.perturbation.solution import Solution
 from bondpremia.regressions.quarterly import (
@@ -49,7 +49,7 @@ def first_order_slopes(solution: Solution) -> pd.Series:
     They all follow from cov(a.z k quarters later, b.z) = a A^k V b.
     """
     yields = annual_yields(solution)
-    transition, variance = _dynamics(yields)
+    (transition, variance), n_x = _dynamics(yields), len(yields.states)
 
     def cov(later: np.ndarray, earlier: np.ndarray, quarters: int = 0) -> np.ndarray:
         return ((later @ np.linalg.matrix_power(transition, quarters) @ variance) * earlier).sum(axis=-1)
@@ -58,9 +58,14 @@ def first_order_slopes(solution: Solution) -> pd.Series:
         return covariance / np.where(regressor_variance > NEGLIGIBLE**2, regressor_variance, np.nan)
 
     def on_change(k: int, h: int) -> np.ndarray:
-        """Of f(t + h) - f(t - k) on y(t) - y(t - k)."""
-        moved = cov(forward, short, h) - cov(forward, short, h + k) - cov(short, forward, k) + cov(forward, short)
-        return slope(moved, 2 * (cov(short, short) - cov(short, short, k)))
+        """Of f(t + h) - f(t - k) on y(t) - y(t - k), which exists even if the yields have a unit root."""
+        powers = [np.linalg.matrix_power(transition, j) for j in range(k + h + 1)]
+
+        def moved(rates: np.ndarray, lead: int) -> np.ndarray:
+            expected = cov(rates @ powers[k + lead] - rates, short @ powers[k] - short)
+            return expected + sum(rates @ powers[j + lead][:, n_x:] @ (short @ powers[j][:, n_x:]) for j in range(k))
+
+        return slope(moved(forward, h), moved(short, 0))
 
     discounts = YEARS[:, None] * yields.rules.z
     short, forward = discounts[0], np.diff(discounts, axis=0)
@@ -74,7 +79,10 @@ def first_order_slopes(solution: Solution) -> pd.Series:
 
 
 def _dynamics(yields: Process) -> tuple[np.ndarray, np.ndarray]:
-    """A and V = var z at first order, where z = (last quarter's states, shocks) and z' = A z + (0, shocks')."""
+    """A and V = var z at first order, where z = (last quarter's states, shocks) and z' = A z + (0, shocks').
+
+    V leaves out any part of z with a unit root, which cancels from changes, spreads and excess returns.
+    """
     n_x, n_z = yields.states.z.shape
     transition = np.vstack([yields.states.z, np.zeros((n_z - n_x, n_z))])
-    return transition, solve_discrete_lyapunov(transition, np.diag(1.0 * (np.arange(n_z) >= n_x)))
+    return transition, Roots(transition, np.eye(n_z)[:, n_x:]).variance()

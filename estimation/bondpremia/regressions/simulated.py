@@ -82,7 +82,7 @@ class _Economy:
         self.impact = impact(yields, solution.model.policy_shock)
         self._model, self._generator, self._simulator = solution.model, generator, yields.simulator()
         slowest = np.abs(np.linalg.eigvals(yields.states.z[:, : len(yields.states)])).max(initial=0.5)
-        self._run(int(np.clip(np.log(_FORGOTTEN) / np.log(slowest), *_BURN_IN)))
+        self._run(int(np.clip(np.log(_FORGOTTEN) / np.log(min(slowest, 1 - 1e-9)), *_BURN_IN)))
 
     def sample(self, quarters: int) -> tuple[YieldHistory, pd.Series | None]:
         """The yields, and the policy shocks in units that move y(1) by one."""

@@ -41,6 +41,25 @@ def test_reference_values(fiscal):
         assert [slopes[*key, n] for n in (2, 5, 10, 20)] == pytest.approx(values, abs=1e-5)
 
 
+def test_yields_with_a_unit_root_have_slopes():
+    model = bp.Model(
+        name="trend and cycle",
+        variables=["trend", "cycle"],
+        shocks=["lasting", "passing"],
+        parameters=[bp.Parameter("rho", 0.8)],
+        equations=lambda before, now, ahead, shock, p: [
+            bp.Equation("trend", now.trend, before.trend + 0.0005 * shock.lasting),
+            bp.Equation("cycle", now.cycle, p.rho * before.cycle + 0.002 * shock.passing),
+        ],
+        steady_state=lambda p: {"trend": 0, "cycle": 0},
+        discount=lambda now, ahead, p: bp.exp(-0.01 - now.trend - now.cycle),
+    )
+    solution = bp.solve(model)
+    simulated, exact = population_slopes(solution, 5000, seed=0), first_order_slopes(solution)
+    assert exact["forward", 0, 20] > 0.05
+    assert ((simulated["slope"] - exact).abs() < 4 * simulated["se"]).all()
+
+
 def test_a_long_first_order_simulation_finds_the_closed_form(fiscal):
     solution = bp.solve(fiscal["published"])
     simulated, exact = population_slopes(solution, 30_000, seed=0), first_order_slopes(solution)

@@ -184,7 +184,7 @@ def _says_yields(name: str, family: dict[int, Heading]) -> bool:
 
 
 def _is_auction_grid(years: set[int], has_bills: bool) -> bool:
-    return years <= _AUCTIONED and (years >= {3, 5, 7, 10} or (has_bills and len(years) > 2 and max(years) > 3))
+    return years <= _AUCTIONED and (years >= {3, 5, 7, 10} or (has_bills and len(years) > 1))
 
 
 def _numbers(table: Table, columns: dict[int, int]) -> tuple[pd.DataFrame, pd.Series]:

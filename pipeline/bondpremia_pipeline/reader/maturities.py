@@ -31,7 +31,7 @@ class Heading(NamedTuple):
 @dataclass(frozen=True)
 class Maturities:
     columns: dict[int, int]  # whole years -> position
-    has_bills: bool  # maturities under a year, which are left out
+    has_bills: bool  # the headings run as quotes do: 3 Mo, 6 Mo, 1 Yr
     doubt: str | None
 
 
@@ -81,7 +81,9 @@ def maturities(table: Table, family: dict[int, Heading], in_years: bool = False)
                 f"a maturity of {years} years is past the limit of {MAX_MATURITY}. Head months as 12m, 24m, 120m."
             )
         columns[years] = position
-    return Maturities(dict(sorted(columns.items())), min(spans.values()) < 0.9, doubt)
+    has_bills = any(spans[position] < 1 < (heading.per_year or 1) for position, heading in family.items())
+    has_notes = any(heading.per_year == 1 for heading in family.values())
+    return Maturities(dict(sorted(columns.items())), has_bills and has_notes, doubt)
 
 
 def _unit_of(table: Table, numbers: list[float]) -> tuple[int, str | None]:

@@ -101,8 +101,10 @@ def _has_row_names(grid: Grid, top: int, wanted: Callable[[str], object]) -> boo
     header, rows = grid.rows[top], grid.rows[top + 1 : top + HEAD_ROWS]
     rows = [row for row in rows if any(map(is_number, row[1:]))]
     longer = [row for row in rows if len(row) == len(header) + 1]
-    if not (grid.delimiter and header[0] and 2 * len(longer) > len(rows) and any(row[-1] for row in longer)):
+    if not (grid.delimiter and header[0] and 2 * len(longer) > len(rows)):
         return False
+    if not any(row[max(at for at, heading in enumerate(header) if heading) + 1] for row in longer):
+        return False  # the rows merely end in a delimiter
     names, beside = [row[0] for row in longer], [row[1] for row in longer]
     if len(set(names)) < len(names) or any(
         is_number(name) and not (name.isdecimal() or looks_like_date(name)) for name in names

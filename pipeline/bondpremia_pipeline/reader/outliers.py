@@ -50,6 +50,13 @@ def doubt_surprises(table: Table, frame: pd.DataFrame, lines: pd.Series) -> None
     _warn(table, frame.where(frame != 0), lines, [lambda s: _far_out(s, 12), lambda s: _other_units(s, 12, 50)])
 
 
+def doubt_levels(table: Table, frame: pd.DataFrame, lines: pd.Series) -> None:
+    """Only a smooth series, such as output or prices, is judged: small flows do rest at zero, and leap."""
+    values = frame.to_numpy().ravel()
+    if (values > 0).sum() >= 6 and not (values < 0).any() and _large_step(np.log(values[values > 0])) < 0.05:
+        _warn(table, frame, lines, [_zeros, lambda s: _other_units(s, 1, 8)])
+
+
 def doubt_rates(table: Table, frame: pd.DataFrame, lines: pd.Series) -> None:
     """`frame` has a column a maturity, shortest first."""
     if _warn(table, frame, lines, [_zeros, lambda s: _other_units(s, 4, 30), _jump]):

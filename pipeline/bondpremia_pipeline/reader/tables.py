@@ -14,7 +14,7 @@ from bondpremia_pipeline.reader.dates import looks_like_date
 from bondpremia_pipeline.reader.header import key, undated
 from bondpremia_pipeline.reader.layout import Table
 from bondpremia_pipeline.reader.opening import open_table
-from bondpremia_pipeline.reader.outliers import codes, doubt_observables, doubt_surprises
+from bondpremia_pipeline.reader.outliers import codes, doubt_levels, doubt_observables, doubt_surprises
 
 __all__ = [
     "US_OBSERVABLES",
@@ -55,6 +55,7 @@ def read_fred(path: Path | str, series_id: str, *, sheet: str | None = None, col
     position = _column(table, column or series_id)
     frame, lines = table.dated({table.headings[position]: position}, "days")
     refuse_unusable(table, frame, lines)
+    doubt_levels(table, frame, lines)
     return frame.iloc[:, 0].rename(series_id)
 
 

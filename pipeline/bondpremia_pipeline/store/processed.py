@@ -20,9 +20,13 @@ def load_observables(root: Path, names: Sequence[str] | None = None) -> pd.DataF
     stored = {key(column): column for column in frame} | {column: column for column in frame}
     columns = [stored.get(name) or stored.get(key(name)) for name in names]
     if None in columns:
+        absent = names[columns.index(None)]
+        # The reader leaves out a faulty column, and its warning has the line and the cure.
+        notes = load_observables_summary(root)["warnings"] if (root / OBSERVABLES_SUMMARY).exists() else []
+        cure = " ".join(note for note in notes if f"'{absent}'".casefold() in note.casefold())
         raise InputError(
-            f"The model observes '{names[columns.index(None)]}', and the observables are {', '.join(frame)}. "
-            "Name a file that has this column in data.observables, or rename the model's observable."
+            f"The model observes '{absent}', and the observables are {', '.join(frame)}. "
+            + (cure or "Name a file that has this column in data.observables, or rename the model's observable.")
         )
     return frame[columns].set_axis(list(names), axis="columns")
 

@@ -9,7 +9,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import bondpremia as bp
 from bondpremia.errors import BondpremiaWarning, InputError
+from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia_pipeline.reader.tables import read_observables
 
 FOLDER = Path(__file__).parents[2] / "reference" / "files"
@@ -70,3 +72,20 @@ def test_a_bad_cell_matters_only_in_a_column_that_is_used():
         pd.testing.assert_frame_equal(read_observables(path, None), expected)
     with pytest.raises(InputError, match="line 5"):
         read_observables(path, ["dy", "unused"])
+
+
+def test_an_observable_spliced_from_two_series():
+    model = bp.Model(
+        name="VAR",
+        variables=["a", "b"],
+        shocks=["a", "b"],
+        parameters=[bp.Parameter("rho", 0.6, prior=bp.Prior("beta", 0.6, 0.1))],
+        equations=lambda before, now, ahead, shock, p: [
+            bp.Equation("a", now.a, p.rho * before.a + 0.007 * shock.a),
+            bp.Equation("b", now.b, 0.5 * before.b + 0.3 * before.a + 0.007 * shock.b),
+        ],
+        steady_state=lambda p: {"a": 0, "b": 0},
+        observables=lambda before, now, p: {"dy": now.a, "pinfobs": now.b, "pce": now.b},
+    )
+    likelihood = Likelihood(model, read_observables(FOLDER / "spliced.csv", list(model.observables)))
+    assert likelihood({}) == pytest.approx(159.976381, abs=1e-6)

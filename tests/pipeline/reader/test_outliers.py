@@ -60,6 +60,14 @@ def test_zeros_and_other_units_get_a_warning_with_their_line(file, kind, rows, f
     assert f"line {rows.start + 2}:" in str(caught[0].message)
 
 
+@pytest.mark.parametrize("factor", [0, 0.001, 1000])
+def test_a_smooth_level_is_judged_too(file, factor):
+    series = pd.Series(np.linspace(5000, 7000, 80), MONTHS, name="GDP")
+    series.iloc[30:50] *= factor
+    with pytest.warns(BondpremiaWarning, match="line 32:"):
+        tables.read_fred(file(series.to_csv()), "GDP")
+
+
 def test_one_maturity_in_fractions_gets_a_warning(file):
     with pytest.warns(BondpremiaWarning, match="'1' looks like fractions"):
         read_changed(file, "yields", slice(None), 0.01)

@@ -63,6 +63,7 @@ def test_any_dialect_reads_back_and_any_damage_is_explained(fuzzer, tmp_path_fac
         relabelled("t|1971.125|1971.375|1971.625|1971.875"),
         CLEAN.replace("a,b", "a,b\nTransform:,5,2"),
         CLEAN.replace("quarter,a,b", '"a","b"'),
+        CLEAN.replace("quarter,a,b", '"a","b"').replace("\n", ",\n"),
         CLEAN.replace("1.5,", "1.5,NA").replace(",", "   "),
         "Title\nLine,name,X1971Q1,X1971Q2,X1971Q3,X1971Q4\n1,a,0.5,1.5,-2.5,0.25\n2,b,-1.25,,3,4\nSource: made up",
         relabelled("t|1971|1971.25|1971.5|1971.75"),

@@ -21,9 +21,17 @@ def forward_response(
 ) -> Regression:
     """f(n) at t + h less f(n) just before t, on the change in y(1) at t, or on the policy surprise at t.
 
-    h counts calendar days, and t + h is the last date on or before that day; in a monthly or quarterly history h counts
-    months or quarters. An observation is dropped if t + h, or the date before t, falls in a gap in the yields.
-    `surprises` are indexed as the yields were. Those of one date add up, and those on other dates are left out.
+    An observation is dropped if t + h, or the date before t, falls in a gap in the yields.
+
+    Args:
+        history: The yields, from `yield_history`.
+        maturities: One maturity n or several, in whole years.
+        horizon: h, in calendar days; t + h is the last date on or before that day. In a monthly or quarterly history
+            it counts months or quarters.
+        surprises: Indexed as the yields were. Those of one date add up, and those on other dates are left out.
+
+    Returns:
+        The regression, ready for `fit` or `rolling`.
     """
     maturities, times = _maturities(maturities, 1), history.times
     _require_whole("horizon", horizon, 0, MAX_HORIZON)
@@ -47,7 +55,16 @@ def forward_response(
 
 
 def same_horizon(history: YieldHistory, maturities: int | Iterable[int], months: int | None = None) -> Regression:
-    """The change in f(n) on the change in y(1), both over the `months` up to t, or else since the date before t."""
+    """The change in f(n) on the change in y(1), both over the `months` up to t, or else since the date before t.
+
+    Args:
+        history: The yields, from `yield_history`.
+        maturities: One maturity n or several, in whole years.
+        months: The span of each change, on month-end curves. A multiple of three in a quarterly history.
+
+    Returns:
+        The regression, ready for `fit` or `rolling`.
+    """
     maturities = _maturities(maturities, 1)
     if months is None:
         now = np.flatnonzero(history.in_sample)
@@ -65,6 +82,13 @@ def fama_bliss(history: YieldHistory, maturities: int | Iterable[int]) -> Regres
     """The excess return from holding the n-year bond for a year, on f(n) - y(1), at month ends or quarter ends.
 
     The forward rate is always the one-year one: with it alone is the slope zero when premia are constant.
+
+    Args:
+        history: The yields, from `yield_history`.
+        maturities: One maturity n or several, in whole years.
+
+    Returns:
+        The regression, ready for `fit` or `rolling`.
     """
     maturities, history = _maturities(maturities, 2), history.month_ends()
     year, now = _periods(history, 12), np.flatnonzero(history.in_sample)

@@ -15,7 +15,17 @@ _FEWEST_IN_A_WINDOW = 8
 
 @dataclass(frozen=True)
 class Regression:
-    """`response` is (maturities, dates), `regressor` that or (dates,), and NaN marks what was not observed."""
+    """One regression at several maturities. NaN marks what was not observed.
+
+    Attributes:
+        maturities: In years.
+        unit: "D", "M" or "Q", for days, months or quarters.
+        times: The dates, counted in that unit from the start of 1970.
+        regressor: (dates,) or (maturities, dates).
+        response: (maturities, dates).
+        lags: Of the Newey-West standard errors.
+        overlap: How many successive responses share a shock.
+    """
 
     maturities: tuple[int, ...]
     unit: Unit
@@ -23,24 +33,41 @@ class Regression:
     regressor: np.ndarray
     response: np.ndarray
     lags: int
-    overlap: int = 1  # how many successive responses share a shock
+    overlap: int = 1
 
     def __repr__(self) -> str:
         return f"<Regression at {len(self.maturities)} maturities, on {len(self.times)} dates>"
 
     def fit(self, *, partial: bool = False) -> pd.DataFrame:
-        """`slope`, `se` and `n` by maturity. One that cannot be estimated is an error, or left out if `partial`."""
+        """Least squares on the whole sample.
+
+        Args:
+            partial: Leave out a maturity that cannot be estimated, which is otherwise an error.
+
+        Returns:
+            `slope`, `se` and `n` by maturity.
+        """
         fit = least_squares(self.regressor, self.response) if partial else self._complete_fit()
         return self._table(fit, pd.Index(self.maturities, name="maturity")).dropna()
 
     def covariance(self) -> pd.DataFrame:
-        """Of the slopes across maturities."""
+        """The slopes' Newey-West covariance.
+
+        Returns:
+            (maturities, maturities).
+        """
         return joint_covariance({0: self}).loc[0, 0]
 
     def rolling(self, years: int = 5) -> pd.DataFrame:
-        """`slope`, `se` and `n` by maturity and window's `end`: a month, or a quarter in a quarterly history.
+        """Least squares in rolling windows.
 
         A window is left out if it has under half the observations of the fullest one, or fewer than eight.
+
+        Args:
+            years: The length of a window.
+
+        Returns:
+            `slope`, `se` and `n` by maturity and window's `end`: a month, or a quarter in a quarterly history.
         """
         ends, rows = self.windows(years)
         index = (labels(ends // 3, "Q") if self.unit == "Q" else labels(ends, "M")).rename("end")
@@ -79,9 +106,13 @@ class Regression:
 
 
 def joint_covariance[K: Hashable](regressions: Mapping[K, Regression]) -> pd.DataFrame:
-    """Of all slopes of several regressions, by (key, maturity), with the longest of their lags.
+    """The covariance of all slopes of several regressions, with the longest of their lags.
 
-    Observations are matched by date, so the regressions must share their unit of time.
+    Args:
+        regressions: By any key. Observations are matched by date, so they must share their unit of time.
+
+    Returns:
+        A square table by (key, maturity).
     """
     if len({regression.unit for regression in regressions.values()}) != 1:
         raise InputError("A joint covariance needs regressions that are all daily, all monthly or all quarterly.")

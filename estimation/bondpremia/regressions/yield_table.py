@@ -21,7 +21,15 @@ _BOUND = re.compile(r"[1-9]\d{3}(-?Q[1-4]|-\d\d(-\d\d)?)?", re.ASCII | re.IGNORE
 
 @dataclass(frozen=True)
 class YieldHistory:
-    """Built by `yield_history`. Rates are in percent, by maturity in years, on the dates that have a one-year yield."""
+    """Yields on the dates that have a one-year yield. Built by `yield_history`.
+
+    Attributes:
+        unit: "D", "M" or "Q", for days, months or quarters.
+        times: The dates, counted in that unit from the start of 1970.
+        in_sample: Whether each date is in the sample.
+        by_maturity: The yields in percent, by maturity in years.
+        instantaneous: Instantaneous forward rates, likewise, if there are any.
+    """
 
     unit: Unit
     times: np.ndarray
@@ -113,11 +121,17 @@ class YieldHistory:
 def yield_history(
     yields: pd.DataFrame, start: Bound = None, end: Bound = None, forwards: pd.DataFrame | None = None
 ) -> YieldHistory:
-    """`yields` are in percent, indexed by date or by quarter, with a column for each maturity in whole years.
+    """A table of yields and a sample, as the regressions take them.
 
-    Dates that are a month or a quarter apart make a monthly or quarterly history, whose horizons count in that unit.
-    `start` and `end` (1982, "1982Q3", "1982-07" or "1982-07-15") bound the dates of the regressions; leads and lags
-    may reach outside. Instantaneous `forwards`, laid out as the yields, take the place of one-year forward rates.
+    Args:
+        yields: Zero-coupon yields in percent, with a column for each maturity in whole years, indexed by date, month
+            or quarter. Dates a month or a quarter apart make a monthly or quarterly history.
+        start: The first date of the regressions: 1982, "1982Q3", "1982-07" or "1982-07-15". Lags may reach before it.
+        end: Their last date, written likewise. Leads may reach past it.
+        forwards: Instantaneous forward rates, laid out as the yields, to take the place of one-year forward rates.
+
+    Returns:
+        The history, on the dates that have a one-year yield.
     """
     unit, times = clock(yields.index, "yields")
     columns = _by_maturity(yields, "yields")

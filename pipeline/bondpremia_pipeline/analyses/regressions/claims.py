@@ -21,22 +21,22 @@ def claims(data: DataSlopes) -> list[Claim]:
 
 def _rows(data: DataSlopes) -> Iterator[tuple[str, str, str, bool, str]]:
     if (day := slope_row(data.slopes, "forward", 0, 20)) is not None:
-        what = "Same-day response of the 20-year forward rate to the one-year yield"
+        what = "20-year forward rate on the one-year yield, same day"
         yield what, "above 0.4", estimate_text(day), day["slope"] > 0.4, "Above 0.4"
     if (later := slope_row(data.slopes, "forward", 90, 20)) is not None:
         holds = -NORMAL_95 * later["se"] < later["slope"] < 0
         rule = "Negative, and within 1.96 standard errors of zero"
-        yield "Its response after 90 days", "negative, not significant", estimate_text(later), holds, rule
+        yield "20-year forward rate, 90 days later", "negative, not significant", estimate_text(later), holds, rule
     if len(windows := by_maturity(data.rolling, "forward", 0)):
         peak = windows.iloc[windows["slope"].argmax()]
         ours, holds = f"{peak['slope']:.2f} to {peak['end']}", peak["slope"] > 1 and peak["end"] >= "2009"
         rule = "Above 1, in a window that ends in 2009 or later"
-        yield "Its highest same-day response in a rolling window", "above 1, with 2009-2014", ours, holds, rule
+        yield "20-year forward rate, same day, highest window", "above 1, with 2009-2014", ours, holds, rule
     surprise = slope_row(data.slopes, "conditional", 0, 20)
     if surprise is not None and data.summary["surprises"]["name"] != "own":
         holds = surprise["slope"] < 0 and abs(surprise["slope"] + 0.25) < surprise["se"]
         rule = "Negative, and within a standard error of -0.25"
-        yield "Its response to a policy surprise", "about -0.25", estimate_text(surprise), holds, rule
+        yield "20-year forward rate, after a policy surprise", "about -0.25", estimate_text(surprise), holds, rule
     slopes = by_maturity(data.slopes, "fama_bliss", 12)["slope"].reindex([2, 5, 10, 20])
     if slopes.notna().all():
         ours, holds = f"{slopes[2]:.2f} to {slopes[20]:.2f}", slopes[2] > 0 and slopes.is_monotonic_increasing

@@ -5,12 +5,17 @@ format_version: 1
 profile: default                  # How much work: `quick`, `default` or `paper`.
 seed: 1411                        # Every random draw follows from it.
 analyses: null                    # A list of analyses, `all`, or `model` for just those that concern the run's model.
-model: fiscal                     # A built-in name, or the path of a file with your own model.
+model: fiscal                     # A built-in name, or the path of a Python or Dynare file.
 pricing: published                # Price setting: the paper's `published` form, or exact `calvo`.
 tax_observable: ratio             # Tax revenue as a `ratio` to output, or its log real `level`.
 priors: {}                        # By parameter: `family`, `mean` and `sd`.
 fixed: {}                         # By parameter: a value, in place of its estimate or calibration.
 measurement_error: {}             # By observable: a standard deviation in percent, or the parameter that holds it.
+observed_yields: []               # Maturities in quarters whose slopes join the observables, as in `[4, 20, 40]`.
+
+bonds:                            # For a Dynare file, in its own names.
+  discount: null                  # The nominal discount factor, such as `beta*lam(+1)/lam/pi(+1)`.
+  policy_shock: null              # The shock that stands for a monetary policy surprise.
 
 data:
   # `live`, `mirror` or `embedded`; `auto` keeps data/raw, or takes the first one at hand.
@@ -58,6 +63,7 @@ data:
 sample:
   start: null                     # The first quarter. Unset: 1971Q1, or the first in your own observables.
   end: null                       # The last quarter. Unset: 2007Q4, or the last in your own observables.
+  first_quarter: null             # The quarter of the first row, if a Dynare file's data have no dates.
 
 mode:
   starts: null                    # Starting points: the defaults, the prior mean, prior draws. (3, 8, 32)
@@ -76,6 +82,10 @@ nuts:
 premium:
   draws: null                     # Posterior draws priced at third order. (100, 1000, 5000)
   longest_maturity: 80            # The end of the mean yield curve, in quarters.
+
+dynamics:
+  horizon: 40                     # Quarters of each impulse response.
+  variables: []                   # Those whose responses are drawn. Unset: the observed ones, then the first.
 
 regressions:
   start: 1982                     # The first year of the regressions' sample.

@@ -4,6 +4,7 @@
 ANALYSES = (
     "estimation",
     "premium",
+    "dynamics",
     "fiscal_paper",
     "regressions",
     "diagnostics",

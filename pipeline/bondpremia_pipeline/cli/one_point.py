@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bondpremia.errors import InputError, unknown_name
-from bondpremia_pipeline.cli.model_options import ModelOption, PricingOption, TaxOption, chosen_point
+from bondpremia_pipeline.cli.model_options import DiscountOption, ModelOption, PricingOption, TaxOption, chosen_point
 from bondpremia_pipeline.cli.options import JsonOption, SetOption, assignments, print_json, print_table
 from bondpremia_pipeline.models import DEFAULT_MODEL
 
@@ -18,7 +18,10 @@ HP_SMOOTHING = 1600
 
 
 def loglik(
-    file: Annotated[Path, typer.Argument(help="Observables in percent, laid out as data/processed/observables.csv.")],
+    file: Annotated[
+        Path | None,
+        typer.Argument(help="Observables, laid out as data/processed/observables.csv. A Dynare file brings its own."),
+    ] = None,
     model: ModelOption = DEFAULT_MODEL,
     sheet: Annotated[str | None, typer.Option(help="The file's sheet, if it is a workbook with several.")] = None,
     gradient: Annotated[bool, typer.Option("--gradient", help="Add the log likelihood's exact derivatives.")] = False,
@@ -40,8 +43,13 @@ def loglik(
     chosen = chosen_point(model, assignments(pairs), pricing=pricing, tax_observable=tax_observable)
     if not chosen.model.observables:
         raise InputError(f"Model '{chosen.model.name}' has no observables, so it has no likelihood. Choose another.")
-    with chosen_by(sheet="--sheet"):
-        likelihood = Likelihood(chosen.model, read_observables(file, list(chosen.model.observables), sheet=sheet))
+    if file is not None:
+        with chosen_by(sheet="--sheet"):
+            data = read_observables(file, list(chosen.model.observables), sheet=sheet)
+        data = chosen.study.prepared(data) if chosen.study else data
+    elif chosen.study is None or (data := chosen.study.observables()) is None:
+        raise InputError("There are no data. Name a file of observables, as in: bondpremia loglik observables.csv")
+    likelihood = Likelihood(chosen.model, data)
     point = likelihood.parameters(chosen.changes)
     with chosen.blaming_changes():
         likelihood.explain(point)
@@ -65,6 +73,7 @@ def loglik(
 def moments(
     model: ModelOption = DEFAULT_MODEL,
     pricing: PricingOption = None,
+    discount: DiscountOption = None,
     pairs: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -73,7 +82,7 @@ def moments(
 
     from bondpremia.perturbation.solution import solve
 
-    chosen = chosen_point(model, assignments(pairs), pricing=pricing)
+    chosen = chosen_point(model, assignments(pairs), discount, pricing=pricing)
     with chosen.blaming_changes():
         solution = solve(chosen.model, chosen.changes, order=2)
     result = {"mean": solution.mean(), "sd": solution.sd(), "hp_sd": solution.sd(hp=HP_SMOOTHING)}
@@ -89,6 +98,7 @@ def irf(
     horizon: Annotated[int, typer.Option(min=1, max=1200, help="Quarters, of which the shock's is period 0.")] = 40,
     order: Annotated[int, typer.Option(help="1, 2 or 3. Above 1, responses start from the ergodic mean.")] = 1,
     pricing: PricingOption = None,
+    discount: DiscountOption = None,
     pairs: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -98,7 +108,7 @@ def irf(
     from bondpremia.perturbation.results.ergodic_responses import ergodic_responses
     from bondpremia.perturbation.solution import solve
 
-    chosen = chosen_point(model, assignments(pairs), pricing=pricing)
+    chosen = chosen_point(model, assignments(pairs), discount, pricing=pricing)
     if shock is not None and shock not in chosen.model.shocks:
         raise unknown_name("shock", shock, chosen.model.shocks)
     with chosen.blaming_changes():
@@ -117,8 +127,9 @@ def simulate(
     sheet: Annotated[
         str | None, typer.Option("--shocks-sheet", "--sheet", help="Their sheet, in a workbook with several.")
     ] = None,
-    order: Annotated[int, typer.Option(help="1, 2 or 3.")] = 3,
+    order: Annotated[int | None, typer.Option(help="1, 2 or 3. Default: a Dynare file's own, and else 3.")] = None,
     pricing: PricingOption = None,
+    discount: DiscountOption = None,
     pairs: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -129,10 +140,11 @@ def simulate(
     from bondpremia_pipeline.reader.choices import chosen_by
     from bondpremia_pipeline.reader.tables import read_shocks
 
-    chosen = chosen_point(model, assignments(pairs), pricing=pricing)
+    chosen = chosen_point(model, assignments(pairs), discount, pricing=pricing)
     with chosen_by(sheet="--shocks-sheet"):
         draws = read_shocks(shocks, chosen.model.shocks, sheet=sheet)
     with chosen.blaming_changes():
+        order = (chosen.study.order if chosen.study and not discount else 3) if order is None else order
         paths = solve(chosen.model, chosen.changes, order).simulate(draws, chosen.declaration.simulated)
     paths.index = pd.RangeIndex(1, len(paths) + 1, name="period")
     if as_json:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from bondpremia_pipeline.data import catalogue
 from bondpremia_pipeline.engine.analysis import Stage, always
-from bondpremia_pipeline.models import is_file
+from bondpremia_pipeline.models import is_dynare, is_file
 from bondpremia_pipeline.store.paths import MOMENT_SERIES, OBSERVABLES, OBSERVABLES_SUMMARY, RAW, VARIANTS, YIELDS
 
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 def builds_observables(settings: "SharedSettings") -> bool:
     """Whether the observables come from the source's US series, and not from a file of the user's."""
-    return settings.data.observables is None
+    return settings.data.observables is None and not is_dynare(settings.model)
 
 
 def files_behind(path: str, settings: "SharedSettings") -> tuple[str, ...]:
@@ -32,10 +32,11 @@ STAGES = (
         f"{__name__}.observables",
         (
             *("data.per_capita", "data.ratios", "data.missing_quarters", "data.observables_sheet"),
-            *("sample", "tax_observable", "model"),
+            *("sample", "tax_observable", "model", "observed_yields"),
         ),
         (RAW,),
         (OBSERVABLES, OBSERVABLES_SUMMARY, MOMENT_SERIES, VARIANTS),
+        looks_outside=lambda settings: is_dynare(settings.model),
         needs=lambda settings: catalogue.REQUIRED_FILES if builds_observables(settings) else (),
         can_use=lambda settings: catalogue.SERIES_FILES if builds_observables(settings) else (),
     ),

@@ -2,12 +2,14 @@
 
 import logging
 import warnings
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 
 import pandas as pd
 
 from bondpremia.errors import BondpremiaWarning, InputError
 from bondpremia_pipeline.data import catalogue, series
+from bondpremia_pipeline.data.dynare_data import study_data
 from bondpremia_pipeline.data.embedded import embedded_levels
 from bondpremia_pipeline.data.own import choices
 from bondpremia_pipeline.data.quarterly import filled_months, quarterly_series
@@ -19,6 +21,7 @@ from bondpremia_pipeline.reader.tables import US_OBSERVABLES, read_observables
 from bondpremia_pipeline.settings.data import DEFAULT_SAMPLE
 from bondpremia_pipeline.store import paths
 from bondpremia_pipeline.store.files import write_frame, write_json
+from bondpremia_pipeline.store.processed import UNDATED
 from bondpremia_pipeline.store.snapshot import REFRESH, Snapshot, open_snapshot
 
 log = logging.getLogger(__name__)
@@ -40,7 +43,17 @@ def run(job: Job) -> None:
     own = snapshot.own("observables")
     variants: dict[str, pd.DataFrame] = {}
     alerts: list[str] = []  # the warnings that belong at the top of the report
-    if own:
+    origin, declared = _origin(snapshot, own), declaration(settings.model, job.root)
+    if declared.study:
+        study = declared.study()
+        given, notes = _read_own(job, snapshot, own, list(study.model.observables)) if own else (None, [])
+        observables, source = study_data(study, settings.sample, given)
+        origin = source or origin
+        if not isinstance(observables.index, pd.PeriodIndex):
+            observables.index = pd.RangeIndex(1, len(observables) + 1, name=UNDATED)
+        if settings.data.missing_quarters and len(observables):
+            observables = _blanked(job, observables)
+    elif own:
         observables, notes = _own(job, snapshot, own)
         if options.per_capita or options.demeaned_ratios:
             notes.append("data.per_capita and data.ratios have no effect: your own observables are used as they are.")
@@ -52,7 +65,8 @@ def run(job: Job) -> None:
         alerts = unusual_quarters(observed, sampled.index, settings.data.missing_quarters)
         notes += lost + alerts
     sample = observables.index
-    notes += filled_months(snapshot, catalogue.SERIES, sample)
+    if isinstance(sample, pd.PeriodIndex):
+        notes += filled_months(snapshot, catalogue.SERIES, sample)
     if unused := [quarter for quarter in settings.data.missing_quarters if quarter not in sample]:
         notes.append(f"data.missing_quarters names quarters outside the sample: {', '.join(unused)}.")
     for note in notes:
@@ -65,9 +79,9 @@ def run(job: Job) -> None:
     write_json(job.output(f"{paths.VARIANTS}/variants.json"), {"variants": list(variants)})
     summary = {
         "source": snapshot.manifest.source,
-        "own_observables": own is not None,
-        "origin": _origin(snapshot, own),
-        "sample": {"start": str(sample[0]), "end": str(sample[-1]), "quarters": len(sample)},
+        "own_observables": own is not None or declared.study is not None,
+        "origin": origin,
+        "sample": {"start": str(sample.min()), "end": str(sample.max()), "quarters": len(sample)},
         "columns": list(observables),
         "missing_columns": [name for name in observables if observables[name].isna().all()],
         "options": asdict(options) | {"missing_quarters": settings.data.missing_quarters},
@@ -76,7 +90,8 @@ def run(job: Job) -> None:
         "warnings": snapshot.manifest.warnings + notes,
     }
     write_json(job.output(paths.OBSERVABLES_SUMMARY), summary)
-    log.info("Observables: %s to %s. %s", sample[0], sample[-1], summary["origin"])
+    if len(sample):
+        log.info("Observables: %s to %s. %s", sample[0], sample[-1], origin)
 
 
 def _levels(snapshot: Snapshot) -> pd.DataFrame:
@@ -125,14 +140,19 @@ def _limiting(snapshot: Snapshot) -> str:
     return f" ({', '.join(remarks)})" if remarks else ""
 
 
-def _own(job: Job, snapshot: Snapshot, name: str) -> tuple[pd.DataFrame, list[str]]:
+def _read_own(job: Job, snapshot: Snapshot, name: str, columns: Sequence[str] | None) -> tuple[pd.DataFrame, list[str]]:
     path, origin = snapshot.folder / name, snapshot.manifest.files[name].origin
     with (
         warnings.catch_warnings(record=True, action="always", category=BondpremiaWarning) as caught,
         choices(job.settings.data, "observables") as chosen,
     ):
-        frame = read_observables(path, declaration(job.settings.model).observables, **chosen)
-    notes = [str(warning.message).replace(str(path), origin) for warning in caught or ()]
+        frame = read_observables(path, columns, **chosen)
+    return frame, [str(warning.message).replace(str(path), origin) for warning in caught or ()]
+
+
+def _own(job: Job, snapshot: Snapshot, name: str) -> tuple[pd.DataFrame, list[str]]:
+    frame, notes = _read_own(job, snapshot, name, declaration(job.settings.model).observables)
+    origin = snapshot.manifest.files[name].origin
     sample = _sample(job, (str(frame.index[0]), str(frame.index[-1])), frame.index, origin)
     frame = _blanked(job, frame.loc[sample])
     for column, values in frame.items():

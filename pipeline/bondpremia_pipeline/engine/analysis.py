@@ -43,6 +43,7 @@ class Stage:
     inputs: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
     looks_outside: Condition = never  # the working folder, so that only running it tells whether anything changed
+    estimates: bool = False  # so that it is left out for a model without priors or data
     loads: tuple[str, ...] = ()  # modules that it imports by name
     needs: SourceFiles = no_files  # a source that lacks one is refused
     can_use: SourceFiles | None = None  # taken if at hand; by default, all that can go into its inputs

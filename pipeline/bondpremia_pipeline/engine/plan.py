@@ -6,6 +6,7 @@ from bondpremia.errors import unknown_name
 from bondpremia_pipeline import data
 from bondpremia_pipeline.data.catalogue import Wanted
 from bondpremia_pipeline.engine.analysis import Analysis, Stage, analyses, no_files
+from bondpremia_pipeline.models import is_dynare
 from bondpremia_pipeline.settings.schema import Settings
 from bondpremia_pipeline.settings.shared import SharedSettings
 from bondpremia_pipeline.store import paths
@@ -31,7 +32,7 @@ def stage_named(name: str) -> Stage:
 
 def chosen_analyses(settings: SharedSettings) -> list[Analysis]:
     """Those that the setting `analyses` picks, with those that they build on."""
-    picked = settings.analyses
+    picked = settings.analyses or ("model" if is_dynare(settings.model) else None)
     if picked is None or picked == "model":
         usual = {name: analysis for name, analysis in analyses().items() if analysis.by_default(settings)}
         names = {name for name, analysis in usual.items() if picked is None or analysis.concerns_model(settings)}

@@ -2,12 +2,13 @@
 
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from contextlib import ExitStack
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-from bondpremia_pipeline.data.catalogue import Wanted
 from bondpremia_pipeline.engine.analysis import Stage
 from bondpremia_pipeline.engine.executors import open_executor
 from bondpremia_pipeline.engine.job import Job
@@ -15,7 +16,8 @@ from bondpremia_pipeline.engine.plan import REPORT, STAGES, planned, wanted_file
 from bondpremia_pipeline.engine.stamps import cause, is_current, write_stamp
 from bondpremia_pipeline.engine.workspace import locked, staged
 from bondpremia_pipeline.settings.shared import SharedSettings
-from bondpremia_pipeline.store.paths import results
+from bondpremia_pipeline.store.files import read_json
+from bondpremia_pipeline.store.paths import MODEL, results
 from bondpremia_pipeline.store.results import Results
 
 log = logging.getLogger(__name__)
@@ -23,47 +25,62 @@ log = logging.getLogger(__name__)
 
 def run_stages(names: Sequence[str], settings: SharedSettings, root: Path) -> list[Stage]:
     """The named stages and all that they need, which are returned. No names means the report."""
-    plan, wanted = planned(settings, names), wanted_files(settings, names)
-    with locked(root), open_executor(settings.compute) as executor:
+    plan = planned(settings, names)
+    with locked(root), ExitStack() as stack:
+        run = _Run(names, settings, root, stack)
+        if settings.compute.scheduler:
+            run.executor()  # a mistyped address is named before any work
         for stage in plan:
-            _update(stage, plan, wanted, settings, root, executor)
+            if not run.is_left_out(stage):
+                run.update(stage)
         for stage in STAGES.values() if REPORT in plan else ():
-            if stage not in plan and (root / results(stage.name)).exists():
-                _leave_out(stage, settings, root)
+            if run.is_left_out(stage) and (root / results(stage.name)).exists():
+                run.clear_if_stale(stage)
     return plan
 
 
 def run_for_dvc(stage: Stage, settings: SharedSettings, root: Path) -> None:
     """DVC has made the inputs ready. It goes by whole folders of code, so the stage may yet be up to date."""
-    plan = planned(settings)
-    with locked(root):
-        if stage in plan:
-            with open_executor(settings.compute) as executor:
-                return _update(stage, plan, wanted_files(settings), settings, root, executor)
-        log.info("%s: left out by the setting `analyses`", stage.name)
+    with locked(root), ExitStack() as stack:
+        run = _Run((), settings, root, stack)
+        if not run.is_left_out(stage):
+            return run.update(stage)
+        log.info("%s: no part of this run", stage.name)
         if not stage.files:
-            _leave_out(stage, settings, root)
+            run.clear_if_stale(stage)
         for path in (root / output for output in stage.outputs if not (root / output).exists()):
             (path.parent if path.suffix else path).mkdir(parents=True, exist_ok=True)
             path.touch()  # DVC insists that every output exist
 
 
-def _update(
-    stage: Stage, plan: Sequence[Stage], wanted: Wanted, settings: SharedSettings, root: Path, executor: Executor | None
-) -> None:
-    began, why = time.perf_counter(), cause(stage, settings, root)
-    if not stage.looks_outside(settings) and is_current(stage, root, why):
-        return log.info("%s: up to date", stage.name)
-    # What a stage does not declare it cannot read, so its stamp can miss no setting.
-    declared, left_out = settings.only([*stage.settings, "compute"]), STAGES.keys() - {each.name for each in plan}
-    with staged(root, stage.outputs) as staging:
-        import_module(stage.module).run(Job(declared, root, staging, executor, frozenset(left_out), wanted))
-    write_stamp(stage, root, why)
-    log.info("%s: done in %.1f s", stage.name, time.perf_counter() - began)
+class _Run:
+    def __init__(self, names: Sequence[str], settings: SharedSettings, root: Path, stack: ExitStack) -> None:
+        self.settings, self.root = settings, root
+        self.plan, self.wanted = planned(settings, names), wanted_files(settings, names)
+        self.executor: Callable[[], Executor | None] = cache(
+            lambda: stack.enter_context(open_executor(settings.compute))
+        )
 
+    def is_left_out(self, stage: Stage) -> bool:
+        """Whether there is anything to estimate is known once the stage `model` has run."""
+        return stage not in self.plan or (stage.estimates and read_json(self.root / MODEL).get("calibrated", False))
 
-def _leave_out(stage: Stage, settings: SharedSettings, root: Path) -> None:
-    """Its results stay for as long as they follow from the run's inputs."""
-    if not is_current(stage, root, cause(stage, settings, root)):
-        with staged(root, stage.outputs) as staging:
-            Results(staging / results(stage.name)).skip("The setting `analyses` leaves this stage out.")
+    def update(self, stage: Stage) -> None:
+        began, why = time.perf_counter(), cause(stage, self.settings, self.root)
+        if not stage.looks_outside(self.settings) and is_current(stage, self.root, why):
+            return log.info("%s: up to date", stage.name)
+        module = import_module(stage.module)  # before any worker starts, so that it may inherit the imports
+        # What a stage does not declare it cannot read, so its stamp can miss no setting.
+        declared = self.settings.only([*stage.settings, "compute"])
+        asked = self.is_left_out if MODEL in stage.inputs else lambda other: other not in self.plan
+        left_out = frozenset(name for name, other in STAGES.items() if asked(other))
+        with staged(self.root, stage.outputs) as staging:
+            module.run(Job(declared, self.root, staging, self.executor(), left_out, self.wanted))
+        write_stamp(stage, self.root, why)
+        log.info("%s: done in %.1f s", stage.name, time.perf_counter() - began)
+
+    def clear_if_stale(self, stage: Stage) -> None:
+        """The results of a stage that is left out stay for as long as they follow from the run's inputs."""
+        if not is_current(stage, self.root, cause(stage, self.settings, self.root)):
+            with staged(self.root, stage.outputs) as staging:
+                Results(staging / results(stage.name)).skip("This stage is no part of the run.")

@@ -8,7 +8,7 @@ from bondpremia.errors import InputError
 from bondpremia.imports import package_versions, source_files
 from bondpremia_pipeline.engine.analysis import Stage
 from bondpremia_pipeline.engine.workspace import content_hash
-from bondpremia_pipeline.models import declaring_module, is_file
+from bondpremia_pipeline.models import declaring_module
 from bondpremia_pipeline.settings.shared import SharedSettings
 from bondpremia_pipeline.store.files import file_hash, read_json, write_json
 from bondpremia_pipeline.store.paths import MODEL, STAMPS
@@ -18,8 +18,8 @@ _code_hash = cache(file_hash)  # of the code that this process runs, whatever is
 
 
 def sources(stage: Stage, model: str) -> list[Path]:
-    """A stage's code, with the run's model if that is built in. A model file counts by the model that it builds."""
-    uses_model = not is_file(model) and ("model" in stage.settings or MODEL in stage.inputs)
+    """A stage's code, with the run's model or its reader. A model file counts by the model that it builds."""
+    uses_model = "model" in stage.settings or MODEL in stage.inputs
     code = source_files(stage.module, *stage.loads, _LOADER, *([declaring_module(model)] if uses_model else []))
     return code + [path for folder in sorted({file.parent for file in code}) for path in _templates(folder)]
 

@@ -8,5 +8,9 @@ def is_file(model: str) -> bool:
     return model not in BUILT_IN
 
 
+def is_dynare(model: str) -> bool:
+    return model.lower().endswith((".mod", ".dyn"))
+
+
 def declaring_module(model: str) -> str:
-    return f"{__name__}.{model}"
+    return f"{__name__}.{'dynare_file' if is_dynare(model) else 'python_file' if is_file(model) else model}"

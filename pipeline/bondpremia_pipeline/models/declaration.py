@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,6 +11,8 @@ from bondpremia_pipeline.models import declaring_module, is_file
 from bondpremia_pipeline.store.paths import located
 
 if TYPE_CHECKING:
+    from bondpremia.dynare.study import Study
+
     from bondpremia.perturbation.language.model import Model
 
 
@@ -45,6 +46,7 @@ class Declaration:
     simulated: tuple[str, ...] | None = None  # the variables of `bondpremia simulate`, if not all that it reports
     premium: str | None = None  # what its premium is, in words
     published: Published | None = None
+    study: Callable[..., "Study"] | None = None  # of a file that brings its own data; takes `bonds`
 
     def model(self, choices: Mapping[str, Any]) -> "Model":
         """Built with those of the `choices` that concern it."""
@@ -54,12 +56,5 @@ class Declaration:
 
 def declaration(model: str, root: Path = Path()) -> Declaration:
     """Of a built-in name, or of a file's path from the folder `root`."""
-    if is_file(model):
-        return Declaration(partial(_from_file, located(root, model)))
-    return import_module(declaring_module(model)).DECLARATION
-
-
-def _from_file(path: Path) -> "Model":
-    from bondpremia_pipeline.models.python_file import load_model_file  # SymPy is slow to import
-
-    return load_model_file(path)
+    module = import_module(declaring_module(model))
+    return module.declared(located(root, model)) if is_file(model) else module.DECLARATION

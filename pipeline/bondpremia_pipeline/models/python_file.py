@@ -3,11 +3,16 @@
 import pickle
 import runpy
 import traceback
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from bondpremia.errors import BondpremiaError, InputError
-from bondpremia.perturbation.language.model import Model
 from bondpremia_pipeline.models import BUILT_IN
+from bondpremia_pipeline.models.declaration import Declaration
+
+if TYPE_CHECKING:
+    from bondpremia.perturbation.language.model import Model
 
 _ADVICE: dict[type[BaseException], str] = {
     NameError: "Variables are written now.x, parameters p.x, and exp, log and steady come from bondpremia.",
@@ -16,12 +21,18 @@ _ADVICE: dict[type[BaseException], str] = {
 }
 
 
-def load_model_file(path: Path) -> Model:
+def declared(path: Path) -> Declaration:
+    return Declaration(partial(load_model_file, path))
+
+
+def load_model_file(path: Path) -> "Model":
     """Runs the file, with the user's rights, as Python would."""
+    from bondpremia.perturbation.language.model import Model  # SymPy is slow to import
+
     if not path.is_file():
         raise InputError(f"There is no model file {path}. Give the path of one, or a name: {', '.join(BUILT_IN)}.")
     if path.suffix.lower() != ".py":
-        raise InputError(f"{path} is not a Python file. Write the model in one whose name ends in .py.")
+        raise InputError(f"{path} is not a Python file or a Dynare file. Its name must end in .py or .mod.")
     try:
         defined = runpy.run_path(str(path))
     except MemoryError:

@@ -149,11 +149,14 @@ class SampleSettings(Section):
         None, description="The first quarter. Unset: 1971Q1, or the first in your own observables."
     )
     end: str | None = Field(None, description="The last quarter. Unset: 2007Q4, or the last in your own observables.")
+    first_quarter: str | None = Field(
+        None, description="The quarter of the first row, if a Dynare file's data have no dates."
+    )
 
-    @field_validator("start", "end", mode="before")
+    @field_validator("start", "end", "first_quarter", mode="before")
     @classmethod
     def _as_quarter(cls, value: object, info: ValidationInfo) -> str | None:
-        return None if value is None else _quarter(value, 1 if info.field_name == "start" else 4)
+        return None if value is None else _quarter(value, 4 if info.field_name == "end" else 1)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -7,11 +7,13 @@ from pydantic import Field, field_validator
 from bondpremia.errors import unknown_name
 from bondpremia_pipeline.analyses import ANALYSES
 from bondpremia_pipeline.models import DEFAULT_MODEL
+from bondpremia_pipeline.settings.bonds import BondsSettings
 from bondpremia_pipeline.settings.compute import ComputeSettings
 from bondpremia_pipeline.settings.data import DataSettings, Location, SampleSettings
 from bondpremia_pipeline.settings.estimation import MetropolisSettings, ModeSettings, NutsSettings, PriorSettings
 from bondpremia_pipeline.settings.section import Number, Section
 
+Maturity = Annotated[int, Field(ge=2, le=400)]
 Profile = Literal["quick", "default", "paper"]
 NumberOrName = Annotated[Number | str, Field(union_mode="left_to_right")]
 
@@ -22,7 +24,7 @@ class SharedSettings(Section):
     analyses: Literal["all", "model"] | tuple[str, ...] | None = Field(
         None, description="A list of analyses, `all`, or `model` for just those that concern the run's model."
     )
-    model: Location = Field(DEFAULT_MODEL, description="A built-in name, or the path of a file with your own model.")
+    model: Location = Field(DEFAULT_MODEL, description="A built-in name, or the path of a Python or Dynare file.")
     pricing: Literal["published", "calvo"] = Field(
         "published", description="Price setting: the paper's `published` form, or exact `calvo`."
     )
@@ -34,6 +36,10 @@ class SharedSettings(Section):
     measurement_error: dict[str, NumberOrName] = Field(
         {}, description="By observable: a standard deviation in percent, or the parameter that holds it."
     )
+    observed_yields: tuple[Maturity, ...] = Field(
+        (), max_length=30, description="Maturities in quarters whose slopes join the observables, as in `[4, 20, 40]`."
+    )
+    bonds: BondsSettings = BondsSettings()
     data: DataSettings = DataSettings()
     sample: SampleSettings = SampleSettings()
     mode: ModeSettings = ModeSettings()

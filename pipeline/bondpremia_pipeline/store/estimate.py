@@ -40,6 +40,11 @@ class Estimate:
         """`model`, `pricing`, `tax_observable`, `priors`, `fixed`, `measurement_error`, and `notes` on them."""
         return read_json(self.root / MODEL)
 
+    @property
+    def is_estimated(self) -> bool:
+        """If not, for want of priors or data, its calibration stands for the mode and for every draw."""
+        return not self.choices.get("calibrated")
+
     @cached_property
     def declaration(self) -> Declaration:
         return declaration(self.choices["model"], self.root)
@@ -78,7 +83,7 @@ class Estimate:
 
     @property
     def mode(self) -> dict[str, float]:
-        return self.search.parameters.to_dict()
+        return self.search.parameters.to_dict() if self.is_estimated else self.model.defaults
 
     @cached_property
     def posterior(self) -> xr.DataTree:
@@ -90,4 +95,4 @@ class Estimate:
 
     def draws(self, count: int | None = None) -> pd.DataFrame:
         """At most `count` posterior draws of the estimated parameters, one a row."""
-        return thinned_draws(self.posterior, count)
+        return thinned_draws(self.posterior, count) if self.is_estimated else pd.DataFrame([self.mode] * (count or 1))

@@ -11,6 +11,8 @@ from bondpremia_pipeline.reader.header import key
 from bondpremia_pipeline.store.files import damaged, read_frame, read_json
 from bondpremia_pipeline.store.paths import MOMENT_SERIES, OBSERVABLES, OBSERVABLES_SUMMARY, VARIANTS, YIELDS
 
+UNDATED = "observation"  # heads the first column where the data have no dates
+
 
 def load_observables(root: Path, names: Sequence[str] | None = None) -> pd.DataFrame:
     """(quarters, names) in percent; all columns if no `names` are given. Case and padding of names do not matter."""
@@ -84,6 +86,8 @@ def _curve(root: Path, name: str) -> pd.DataFrame | None:
 def _by_quarter(path: Path) -> pd.DataFrame:
     frame = read_frame(path)
     try:
+        if frame.index.name == UNDATED:
+            return frame.astype(float)
         return frame.astype(float).set_axis(pd.PeriodIndex(frame.index, freq="Q", name="quarter"))
     except (ValueError, TypeError) as error:
         raise damaged(path) from error

@@ -32,7 +32,7 @@ def run(job: Job) -> None:
         results.skip(reason)
         return
     prior = JointPrior(estimate.model.priors)
-    table = found.table().assign(prior_z=(prior.mean - found.truth) / prior.sd)
+    table = found.table().assign(prior_z=(prior.centre - found.truth) / prior.spread)
     summary: dict[str, Any] = {
         "point": point,
         "no_long_sample": None,

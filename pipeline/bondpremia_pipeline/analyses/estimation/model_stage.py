@@ -15,7 +15,7 @@ from bondpremia_pipeline.models.fingerprint import fingerprint
 from bondpremia_pipeline.store.estimate import configured
 from bondpremia_pipeline.store.files import write_json
 from bondpremia_pipeline.store.paths import MODEL
-from bondpremia_pipeline.store.processed import load_observables
+from bondpremia_pipeline.store.processed import load_observables, load_observables_summary
 
 log = logging.getLogger(__name__)
 
@@ -23,29 +23,42 @@ log = logging.getLogger(__name__)
 def run(job: Job) -> None:
     settings, declared = job.settings, declaration(job.settings.model, job.root)
     choices = {key: getattr(settings, key) for key in ("model", "pricing", "tax_observable", "measurement_error")}
+    choices |= {"bonds": settings.bonds.model_dump(), "observed_yields": settings.observed_yields}
+    if any(choices["bonds"].values()) and "bonds" not in declared.options:
+        raise InputError("The settings under `bonds` are for Dynare files. Other models declare their own: unset them.")
     model = declared.model(choices)
-    if not model.observables:
-        raise InputError(f"Model '{model.name}' has no observables to estimate it on. Give it some, or choose another.")
-    observables = load_observables(job.root, list(model.observables))
-    choices |= {"priors": _priors(job, model), "fixed": by_name(model.parameters, settings.fixed), "notes": []}
+    notes = list(declared.study(choices["bonds"]).notes) if declared.study else []
+    choices |= {"priors": _priors(job, model), "fixed": by_name(model.parameters, settings.fixed), "notes": notes}
     if is_file(settings.model):
         choices["model_hash"] = fingerprint(model)
-    for name in observables.columns[observables.isna().all()]:
-        choices["notes"] += _without_data(name, declared, choices)
     if settings.pricing != "published" and "pricing" not in declared.options:
-        choices["notes"].append("`pricing` has no effect on this model.")
-    # Where the model's scale is known to be right, the reader has already warned of data that look like fractions.
-    choices["notes"] += check_model(configured(model, choices), observables, any_scale=bool(declared.observables))
-    for note in choices["notes"]:
+        notes.append("`pricing` has no effect on this model.")
+    if reason := _why_not_estimated(job, configured(model, choices)):
+        choices["calibrated"] = True
+        notes.append(f"{reason} So nothing is estimated, and results are at the model's calibration.")
+    else:
+        observables = load_observables(job.root, list(model.observables))
+        for name in observables.columns[observables.isna().all()]:
+            notes += _without_data(name, declared, choices)
+        # Where the model's scale is known to be right, the reader has already warned of data that look like fractions.
+        notes += check_model(configured(model, choices), observables, any_scale=bool(declared.observables))
+    for note in notes:
         log.warning(note)
     write_json(job.output(MODEL), choices)
+
+
+def _why_not_estimated(job: Job, model: Model) -> str | None:
+    if not model.priors or not model.observables:
+        return f"The model has no {'observables' if model.priors else 'parameter with a prior'}."
+    summary = load_observables_summary(job.root)
+    return None if summary["columns"] else f"{summary['origin']} To estimate it, name a file in data.observables."
 
 
 def _priors(job: Job, model: Model) -> dict[str, dict[str, Any]]:
     priors = {}
     for name, change in by_name(model.parameters, job.settings.priors).items():
         prior = (asdict(model.priors[name]) if name in model.priors else {}) | change.model_dump(exclude_none=True)
-        if len(prior) < 3:
+        if not prior.keys() >= {"family", "mean", "sd"}:
             raise InputError(
                 f"Parameter '{name}' is calibrated. To estimate it, give priors.{name} family, mean and sd."
             )

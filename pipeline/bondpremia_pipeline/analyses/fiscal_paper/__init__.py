@@ -20,10 +20,13 @@ ANALYSIS = Analysis(
             f"{__name__}.responses_stage",
             ("results", "seed"),
             (*ESTIMATE, OBSERVABLES_SUMMARY, MOMENT_SERIES),
+            estimates=True,
         ),
-        Stage("scenarios", f"{__name__}.scenarios_stage", ("results",), ESTIMATE),
-        Stage("history", f"{__name__}.history_stage", ("results", "seed"), (*ESTIMATE, YIELDS)),
-        Stage("premium_gap", f"{__name__}.premium_gap_stage", ("mode", "seed"), (*PROBLEM, MODE, VARIANTS)),
+        Stage("scenarios", f"{__name__}.scenarios_stage", ("results",), ESTIMATE, estimates=True),
+        Stage("history", f"{__name__}.history_stage", ("results", "seed"), (*ESTIMATE, YIELDS), estimates=True),
+        Stage(
+            "premium_gap", f"{__name__}.premium_gap_stage", ("mode", "seed"), (*PROBLEM, MODE, VARIANTS), estimates=True
+        ),
     ),
     chapters={
         name: f"{__name__}.{name}_chapter" for name in ("premium_gap", "moments", "responses", "scenarios", "history")

@@ -52,6 +52,7 @@ def run(job: Job) -> None:
     summary = {
         "model": estimate.model.name,
         "policy_shock": estimate.model.policy_shock if CONDITIONAL[0] in first_order else None,
+        "estimated": estimate.is_estimated,
         "draws": len(draws),
         "samples": len(simulated.samples),
         "quarters": quarters,

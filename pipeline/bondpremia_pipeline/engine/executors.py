@@ -20,6 +20,11 @@ MAX_DEFAULT_WORKERS = 4  # one a chain; each takes about 0.6 GB
 MAX_WINDOWS_WORKERS = 61  # Python refuses more there
 
 
+def can_fork() -> bool:
+    """Forked workers start at once, with all that this process has loaded. That is safe only without threads."""
+    return sys.platform == "linux" and threading.active_count() == 1
+
+
 def open_executor(settings: ComputeSettings) -> AbstractContextManager[Executor | None]:
     """None stands for this process alone."""
     if settings.scheduler is not None:
@@ -36,7 +41,9 @@ def open_executor(settings: ComputeSettings) -> AbstractContextManager[Executor 
 @contextmanager
 def _processes(workers: int) -> Iterator[Executor]:
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_prepare_worker)
+    pool = ProcessPoolExecutor(
+        workers, multiprocessing.get_context("fork" if can_fork() else "spawn"), initializer=_prepare_worker
+    )
     try:
         yield pool
     except BaseException as error:
@@ -56,6 +63,7 @@ def _prepare_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer
     gc.set_threshold(50_000)  # as in the main process
     atexit.register(gc.freeze)
+    sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__  # not a progress bar's
     report_to_stderr()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 

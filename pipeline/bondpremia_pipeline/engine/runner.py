@@ -2,15 +2,15 @@
 
 import logging
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 
 from bondpremia_pipeline.engine.analysis import Stage
-from bondpremia_pipeline.engine.executors import open_executor
+from bondpremia_pipeline.engine.executors import can_fork, open_executor
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.engine.plan import REPORT, STAGES, planned, wanted_files
 from bondpremia_pipeline.engine.stamps import cause, is_current, write_stamp
@@ -29,7 +29,7 @@ def run_stages(names: Sequence[str], settings: SharedSettings, root: Path) -> li
     with locked(root), ExitStack() as stack:
         run = _Run(names, settings, root, stack)
         if settings.compute.scheduler:
-            run.executor()  # a mistyped address is named before any work
+            run.lasting_executor()  # a mistyped address is named before any work
         for stage in plan:
             if not run.is_left_out(stage):
                 run.update(stage)
@@ -57,9 +57,7 @@ class _Run:
     def __init__(self, names: Sequence[str], settings: SharedSettings, root: Path, stack: ExitStack) -> None:
         self.settings, self.root = settings, root
         self.plan, self.wanted = planned(settings, names), wanted_files(settings, names)
-        self.executor: Callable[[], Executor | None] = cache(
-            lambda: stack.enter_context(open_executor(settings.compute))
-        )
+        self.lasting_executor = cache(lambda: stack.enter_context(open_executor(settings.compute)))
 
     def is_left_out(self, stage: Stage) -> bool:
         """Whether there is anything to estimate is known once the stage `model` has run."""
@@ -69,15 +67,20 @@ class _Run:
         began, why = time.perf_counter(), cause(stage, self.settings, self.root)
         if not stage.looks_outside(self.settings) and is_current(stage, self.root, why):
             return log.info("%s: up to date", stage.name)
-        module = import_module(stage.module)  # before any worker starts, so that it may inherit the imports
+        module = import_module(stage.module)
         # What a stage does not declare it cannot read, so its stamp can miss no setting.
         declared = self.settings.only([*stage.settings, "compute"])
         asked = self.is_left_out if MODEL in stage.inputs else lambda other: other not in self.plan
         left_out = frozenset(name for name, other in STAGES.items() if asked(other))
-        with staged(self.root, stage.outputs) as staging:
-            module.run(Job(declared, self.root, staging, self.executor(), left_out, self.wanted))
+        with staged(self.root, stage.outputs) as staging, self._executor() as executor:
+            module.run(Job(declared, self.root, staging, executor, left_out, self.wanted))
         write_stamp(stage, self.root, why)
         log.info("%s: done in %.1f s", stage.name, time.perf_counter() - began)
+
+    def _executor(self) -> AbstractContextManager[Executor | None]:
+        """Where workers can be forked, each stage gets new ones."""
+        compute = self.settings.compute
+        return open_executor(compute) if can_fork() and not compute.scheduler else nullcontext(self.lasting_executor())
 
     def clear_if_stale(self, stage: Stage) -> None:
         """The results of a stage that is left out stay for as long as they follow from the run's inputs."""

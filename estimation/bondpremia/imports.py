@@ -13,6 +13,7 @@ from bondpremia import __version__
 LIBRARY = "bondpremia"
 PACKAGES = (LIBRARY, "bondpremia_pipeline")
 SAMPLING_PACKAGES = ("numpy", "scipy", "numba", "llvmlite", "pymc", "pytensor", "nutpie")
+_ONLY_FOR_TYPES = re.compile(r"^if TYPE_CHECKING:.*\n(?:    .*\n|\n)*", re.MULTILINE)
 _IMPORT = re.compile(r"(?:^|[:;])[ \t]*((?:from [\w.]+ )?import (?:\([^)]*\)|.*))", re.MULTILINE)
 _OTHER_PACKAGES = ("pandas", "sympy", "xarray", "arviz", "arviz-stats", "statsmodels", "matplotlib")
 
@@ -97,7 +98,7 @@ def _public_names() -> dict[str, str]:
 
 def _import_statements(text: str) -> Iterator[ast.AST]:
     """Those that may name the project. Parsing whole files would add a second to every command."""
-    for statement in _IMPORT.findall(text):
+    for statement in _IMPORT.findall(_ONLY_FOR_TYPES.sub("", text)):
         if any(package in statement for package in PACKAGES) or statement.startswith("from ."):
             with suppress(SyntaxError):  # a line of prose
                 yield from ast.parse(statement).body

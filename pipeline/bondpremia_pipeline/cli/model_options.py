@@ -14,7 +14,6 @@ from bondpremia_pipeline.models import BUILT_IN
 
 if TYPE_CHECKING:
     from bondpremia.dynare.study import Study
-
     from bondpremia.perturbation.language.model import Model
     from bondpremia_pipeline.models.declaration import Declaration
 

@@ -16,6 +16,17 @@ def builds_observables(settings: "SharedSettings") -> bool:
     return settings.data.observables is None and not is_dynare(settings.model)
 
 
+def observed_maturities(settings: "SharedSettings") -> tuple[int, ...]:
+    from bondpremia_pipeline.models.declaration import declaration
+
+    return settings.observed_yields or declaration(settings.model).yields
+
+
+def _for_observables(settings: "SharedSettings") -> tuple[str, ...]:
+    for_slopes = (*catalogue.CURVES, catalogue.fred_file("FEDFUNDS")) if observed_maturities(settings) else ()
+    return (*(catalogue.SERIES_FILES if builds_observables(settings) else ()), *for_slopes)
+
+
 def files_behind(path: str, settings: "SharedSettings") -> tuple[str, ...]:
     """The source files that can go into a processed file, and are taken only for a stage that reads it."""
     if path == MOMENT_SERIES and not is_file(settings.model):
@@ -32,13 +43,14 @@ STAGES = (
         f"{__name__}.observables",
         (
             *("data.per_capita", "data.ratios", "data.missing_quarters", "data.observables_sheet"),
+            *("data.yield_curve_sheet", "data.yield_curve_column"),
             *("sample", "tax_observable", "model", "observed_yields"),
         ),
         (RAW,),
         (OBSERVABLES, OBSERVABLES_SUMMARY, MOMENT_SERIES, VARIANTS),
         looks_outside=lambda settings: is_dynare(settings.model),
         needs=lambda settings: catalogue.REQUIRED_FILES if builds_observables(settings) else (),
-        can_use=lambda settings: catalogue.SERIES_FILES if builds_observables(settings) else (),
+        can_use=_for_observables,
     ),
     Stage("yields", f"{__name__}.yields", _YIELDS_CHOICES, (RAW,), (YIELDS,)),
 )

@@ -15,7 +15,8 @@ def study_data(study: "Study", sample: SampleSettings, own: pd.DataFrame | None)
     """The observables, and a sentence on where they are from. Without data there are no rows, and it says why."""
     study = study.with_sample(sample.start, sample.end, sample.first_quarter)
     if own is not None:
-        return study.prepared(own), ""
+        prepared = study.prepared(own)
+        return prepared.join(own.drop(columns=prepared.columns)), ""  # with any slopes, as they are
     if study.data_file is None and (name := study.options.get("datafile")):
         return _no_data(f"The data file {name} is missing.")
     if (frame := study.observables()) is None:

@@ -8,16 +8,18 @@ from dataclasses import asdict, replace
 import pandas as pd
 
 from bondpremia.errors import BondpremiaWarning, InputError
-from bondpremia_pipeline.data import catalogue, series
+from bondpremia.perturbation.language.slopes import slope_name
+from bondpremia_pipeline.data import catalogue, observed_maturities, series
 from bondpremia_pipeline.data.dynare_data import study_data
 from bondpremia_pipeline.data.embedded import embedded_levels
 from bondpremia_pipeline.data.own import choices
 from bondpremia_pipeline.data.quarterly import filled_months, quarterly_series
+from bondpremia_pipeline.data.slopes import yield_slopes
 from bondpremia_pipeline.data.unusual import unusual_quarters
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.models.declaration import declaration
 from bondpremia_pipeline.reader.checks import is_constant
-from bondpremia_pipeline.reader.tables import US_OBSERVABLES, read_observables
+from bondpremia_pipeline.reader.tables import US_OBSERVABLES, read_observables, read_yield_curve
 from bondpremia_pipeline.settings.data import DEFAULT_SAMPLE
 from bondpremia_pipeline.store import paths
 from bondpremia_pipeline.store.files import write_frame, write_json
@@ -64,6 +66,11 @@ def run(job: Job) -> None:
         observed = levels[observables.columns.intersection(declaration(settings.model).observables or US_OBSERVABLES)]
         alerts = unusual_quarters(observed, sampled.index, settings.data.missing_quarters)
         notes += lost + alerts
+    if lacking := [n for n in observed_maturities(settings) if slope_name(n) not in observables and len(observables)]:
+        slopes = _slopes(job, snapshot, levels["short_rate"], observables.index, lacking)
+        observables, variants = observables.join(slopes), {name: each.join(slopes) for name, each in variants.items()}
+        if own or declared.study:
+            notes.append("The slopes are the curve less the US federal funds rate. For others, add your own `slope_n`.")
     sample = observables.index
     if isinstance(sample, pd.PeriodIndex):
         notes += filled_months(snapshot, catalogue.SERIES, sample)
@@ -127,6 +134,18 @@ def _sampled_levels(job: Job, snapshot: Snapshot, levels: pd.DataFrame) -> tuple
     return _blanked(job, levels.loc[sample]), notes
 
 
+def _slopes(job: Job, snapshot: Snapshot, rate: pd.Series, sample: pd.Index, maturities: list[int]) -> pd.DataFrame:
+    cure = f"or give your own observables the column {slope_name(maturities[0])}, in data.observables."
+    if not isinstance(sample, pd.PeriodIndex):
+        raise InputError(f"Yields cannot be matched with data that have no dates. Set sample.first_quarter, {cure}")
+    if (name := snapshot.curve) is None:
+        raise InputError(f"The model observes yields, and the data have no curve. Name one in data.yield_curve, {cure}")
+    with choices(job.settings.data, "yield_curve") as chosen:
+        curve = read_yield_curve(snapshot.folder / name, **chosen if snapshot.own("yield_curve") else {})
+    slopes = yield_slopes(curve, rate.reindex(sample), maturities)
+    return slopes.mask(slopes.index.to_series().astype(str).isin(job.settings.data.missing_quarters), axis="index")
+
+
 def _limiting(snapshot: Snapshot) -> str:
     """Names the series that cut the data short, if a few do."""
     files = {name: entry for name, entry in snapshot.manifest.files.items() if name in catalogue.REQUIRED_FILES}
@@ -142,11 +161,12 @@ def _limiting(snapshot: Snapshot) -> str:
 
 def _read_own(job: Job, snapshot: Snapshot, name: str, columns: Sequence[str] | None) -> tuple[pd.DataFrame, list[str]]:
     path, origin = snapshot.folder / name, snapshot.manifest.files[name].origin
+    slopes = [slope_name(n) for n in observed_maturities(job.settings)]
     with (
         warnings.catch_warnings(record=True, action="always", category=BondpremiaWarning) as caught,
         choices(job.settings.data, "observables") as chosen,
     ):
-        frame = read_observables(path, columns, **chosen)
+        frame = read_observables(path, columns, optional=slopes, **chosen)
     return frame, [str(warning.message).replace(str(path), origin) for warning in caught or ()]
 
 

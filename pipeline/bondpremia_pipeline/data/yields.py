@@ -48,7 +48,7 @@ def run(job: Job) -> None:
 
 def _curves(job: Job, snapshot: Snapshot) -> dict[str, Any]:
     own = snapshot.own("yield_curve")
-    name = own or next(filter(snapshot.path, (catalogue.GSW, catalogue.SVENSSON)), None)
+    name = snapshot.curve
     found: dict[str, Any] = {"curve": None, "forwards": None}
     if name is None:
         return found

@@ -12,7 +12,6 @@ from bondpremia_pipeline.store.paths import located
 
 if TYPE_CHECKING:
     from bondpremia.dynare.study import Study
-
     from bondpremia.perturbation.language.model import Model
 
 
@@ -40,6 +39,7 @@ class Declaration:
     sizes: tuple[Parameter, ...] = ()  # parameters that decide how many equations it has
     parameters: tuple[Parameter, ...] = ()  # as far as they are known before it is built
     observables: tuple[str, ...] | None = None  # likewise; their scale is then known to be right
+    yields: tuple[int, ...] = ()  # the maturities that it observes besides, unless the settings name others
     without_data: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # what to fix, by missing observable
     pricing_forms: tuple[str, ...] = ()  # whose evidence is compared
     units: str = "In each variable's own units"  # of what it reports
@@ -51,7 +51,8 @@ class Declaration:
     def model(self, choices: Mapping[str, Any]) -> "Model":
         """Built with those of the `choices` that concern it."""
         names = (*self.options, *(size.name for size in self.sizes))
-        return self.build(**{name: choices[name] for name in names if name in choices})
+        model = self.build(**{name: choices[name] for name in names if name in choices})
+        return model.with_yields(choices["observed_yields"]) if choices.get("observed_yields") else model
 
 
 def declaration(model: str, root: Path = Path()) -> Declaration:

@@ -10,6 +10,7 @@ DECLARATION = Declaration(
     title="Bond premia in an Epstein-Zin model estimated on the yield curve",
     subtitle="After Rudebusch and Swanson (2012), with shifting beliefs about the inflation target",
     parameters=PARAMETERS,
-    observables=("consumption", "inflation", "short_rate", *(f"slope_{n}" for n in MATURITIES)),
+    observables=("consumption", "inflation", "short_rate"),
+    yields=MATURITIES,
     units="Quantities in natural logs, rates in percent a year",
 )

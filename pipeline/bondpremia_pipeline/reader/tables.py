@@ -35,11 +35,19 @@ _LARGEST_DRAW = 100.0
 
 
 def read_observables(
-    path: Path | str, names: Sequence[str] | None = US_OBSERVABLES, *, sheet: str | None = None
+    path: Path | str,
+    names: Sequence[str] | None = US_OBSERVABLES,
+    *,
+    sheet: str | None = None,
+    optional: Sequence[str] = (),
 ) -> pd.DataFrame:
     """(every quarter from the first to the last, names), in percent. With `names=None`, every column of numbers."""
     table = _open(path, names or (), sheet)
-    columns = _usable_columns(table) if names is None else table.require(names)
+    columns = (
+        _usable_columns(table)
+        if names is None
+        else table.require([*names, *(name for name in optional if table.find(name) is not None)])
+    )
     frame, lines = table.dated(columns, "quarters")
     refuse_unusable(table, frame, lines)
     doubt_observables(table, frame, lines)

@@ -9,7 +9,7 @@ import pandas as pd
 from pydantic import BaseModel, Field, ValidationError
 
 from bondpremia.errors import InputError
-from bondpremia_pipeline.data.catalogue import ALL_FILES
+from bondpremia_pipeline.data.catalogue import ALL_FILES, CURVES
 from bondpremia_pipeline.store.files import file_hash, read_json, write_json
 from bondpremia_pipeline.store.paths import RAW
 
@@ -63,6 +63,11 @@ class Snapshot:
     def own(self, setting: str) -> str | None:
         """The name under which the file that the user gave in data.<setting> is kept."""
         return next((name for name in self.manifest.files if name.startswith(f"own/{setting}.")), None)
+
+    @property
+    def curve(self) -> str | None:
+        """The name of the file with the yield curve: the user's, or else the source's."""
+        return self.own("yield_curve") or next(filter(self.path, CURVES), None)
 
     def is_intact(self, name: str) -> bool:
         path = self.folder / name

@@ -11,6 +11,7 @@ from bondpremia_pipeline.engine import plan, stamps
 from bondpremia_pipeline.engine.plan import STAGES, planned
 from bondpremia_pipeline.settings.loading import load_settings
 
+BONDS = ("yields", "regressions", "model_regressions")
 LADDER = "--set", "ladder.length=4", "--set", "compute.workers=1"
 
 
@@ -29,11 +30,13 @@ def test_every_input_is_an_earlier_output(stages):
 
 
 def test_analyses_picks_the_stages(stages):
-    assert stages() == stages(analyses="all") == list(STAGES)
+    assert stages() == [name for name in stages(analyses="all") if name != "dynamics"]
+    assert stages(analyses="all") == list(STAGES)
     assert {"habitat", "crunch", "ladder", "history"} <= set(stages(model="mine.py"))
     assert set(stages(model="mine.py")) - set(stages(model="mine.py", analyses="model")) == {
         *("habitat", "crunch", "ladder", "responses", "scenarios", "history", "premium_gap")
     }
+    assert stages(model="mine.mod") == [name for name in stages(model="mine.py", analyses="model") if name not in BONDS]
     assert "history" in stages(analyses="model")
     assert stages(analyses="[ladder, crunch]") == stages(analyses="crunch, ladder") == ["crunch", "ladder", "report"]
     assert stages(analyses="habitat") == ["fetch", "yields", "regressions", "habitat", "report"]

@@ -177,8 +177,8 @@ def test_files_that_hold_no_usable_model(page, tmp_path):
             load_model_file(tmp_path / "mine.py")
     with pytest.raises(bp.InputError, match="There is no model file"):
         load_model_file(tmp_path / "other.py")
-    with pytest.raises(bp.InputError, match="not a Python file"):
-        load_model_file((tmp_path / "mine.py").rename(tmp_path / "mine.mod"))
+    with pytest.raises(bp.InputError, match="not a Python file or a Dynare file"):
+        load_model_file((tmp_path / "mine.py").rename(tmp_path / "mine.txt"))
 
 
 def test_a_file_as_windows_saves_it(page, tmp_path):

@@ -12,7 +12,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from bondpremia_pipeline.engine.plan import STAGES
+from bondpremia_pipeline.engine.plan import planned
+from bondpremia_pipeline.settings.loading import load_settings
 
 SCENARIO = "=1+1 <img src=x> $\\input{../x}$"
 
@@ -56,7 +57,7 @@ def html(folder):
 
 def test_a_second_run_has_nothing_to_do(folder, cli):
     code, _, err = cli("run", "--dir", folder)
-    assert (code, err.count(": up to date")) == (0, len(STAGES) - 1)
+    assert (code, err.count(": up to date")) == (0, len(planned(load_settings(folder))) - 1)
 
 
 def test_metrics(folder):

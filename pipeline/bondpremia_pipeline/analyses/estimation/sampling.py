@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 import xarray as xr
 
-from bondpremia.inference.samplers.convergence import convergence
+from bondpremia.inference.checks.approximation import warn_of_yields
+from bondpremia.inference.samplers.convergence import convergence, thinned_draws
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.engine.messages import progress_bar
 from bondpremia_pipeline.store.checkpoints import CheckpointFolder
@@ -35,5 +36,6 @@ def sample_and_store(job: Job, sampler: str, sample: Callable[..., xr.DataTree])
     path = job.output(POSTERIOR.format(sampler=sampler))
     write_posterior(path, trace, file_hash(job.root / OBSERVABLES), settings | {sampler: options, "seed": seed})
     log.info("Largest R-hat %.3f, least effective sample size %.0f.", diagnosis.max_rhat, diagnosis.min_ess)
+    warn_of_yields(estimate.model, thinned_draws(trace), job.executor)
     if diagnosis.problems:
         log.warning(f"Not converged: {'; '.join(diagnosis.problems)}. Raise {sampler}.draws, or use a longer profile.")

@@ -13,7 +13,7 @@ from numba.core.runtime import rtsys
 from bondpremia.imports import package_versions
 from bondpremia.kernels.compilation import cache_folder, load_checked, save_checked, source_hash
 
-_LOADED = []  # machine code lives as long as its library
+_LOADED: list[Any] = []  # machine code lives as long as its library
 
 
 @global_compiler_lock
@@ -24,7 +24,7 @@ def generated_c_function(build: Callable[[], Any], signature: Any, variant: obje
     key = f"{source_hash(build.__module__)} {variant} {versions} {context.codegen().magic_tuple()}"
     path = cache_folder() / f"generated-{hashlib.sha256(key.encode()).hexdigest()[:24]}.bin"
     if (payload := load_checked(path)) is None:
-        compiled = numba.cfunc(signature, error_model="numpy")(build())
+        compiled: Any = numba.cfunc(signature, error_model="numpy")(build())
         payload = pickle.dumps((compiled.native_name, compiled._library.serialize_using_object_code()))
         save_checked(path, payload)
         _LOADED.append(compiled)

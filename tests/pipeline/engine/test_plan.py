@@ -68,7 +68,7 @@ def test_a_stage_cannot_read_a_setting_that_it_does_not_declare(cli, tmp_path, m
     assert not hasattr(narrowed, "nuts")
     assert not hasattr(narrowed.data, "source")
 
-    monkeypatch.setitem(STAGES, "nuts", replace(STAGES["nuts"], settings=("nuts",), inputs=()))
+    monkeypatch.setitem(STAGES, "nuts", replace(STAGES["nuts"], settings=("nuts",), inputs=(), estimates=False))
     monkeypatch.setattr("bondpremia_pipeline.engine.runner.planned", lambda *_: [STAGES["nuts"]])
     with pytest.raises(AttributeError, match="seed"):
         cli("run", "nuts", "--dir", tmp_path, "--set", "compute.workers=1")

@@ -26,14 +26,14 @@ stages:
   yields:
     cmd: bondpremia stage yields
     params: [data.surprises_column]
-    deps: [data/plan/yields.json, *raw, *perturbation, *data, *engine, *models, *reader, *settings, *store]
+    deps: [data/plan/yields.json, *raw, *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/processed/yields: {persist: true}
   model:
     cmd: bondpremia stage model
     params: [model, pricing, tax_observable, priors, fixed, measurement_error]
-    deps: [data/plan/model.json, &observables_csv data/processed/observables.csv, &inference estimation/bondpremia/inference,
-      &kernels estimation/bondpremia/kernels, *fiscal, *perturbation, &estimation pipeline/bondpremia_pipeline/analyses/estimation,
+    deps: [data/plan/model.json, &observables_csv data/processed/observables.csv, &observables_json data/processed/observables.json,
+      &inference estimation/bondpremia/inference, &kernels estimation/bondpremia/kernels, *fiscal, *perturbation, &estimation pipeline/bondpremia_pipeline/analyses/estimation,
       *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/processed/model.json: {persist: true}
@@ -66,11 +66,17 @@ stages:
       *reader, *settings, *store]
     outs:
     - data/results/premium: {persist: true}
+  dynamics:
+    cmd: bondpremia stage dynamics
+    deps: [data/plan/dynamics.json, *model_json, *observables_csv, *mode_json, *inference, *kernels, *fiscal, *perturbation,
+      &dynamics pipeline/bondpremia_pipeline/analyses/dynamics, *data, *engine, *models, *reader, *settings, *store]
+    outs:
+    - data/results/dynamics: {persist: true}
   responses:
     cmd: bondpremia stage responses
     params: [results, seed, profile]
-    deps: [data/plan/responses.json, *model_json, *observables_csv, *mode_json, *nuts_nc, &observables_json data/processed/observables.json,
-      &moment_series_csv data/processed/moment_series.csv, *inference, *kernels, *fiscal, *perturbation, &fiscal_paper pipeline/bondpremia_pipeline/analyses/fiscal_paper,
+    deps: [data/plan/responses.json, *model_json, *observables_csv, *mode_json, *nuts_nc, *observables_json, &moment_series_csv data/processed/moment_series.csv,
+      *inference, *kernels, *fiscal, *perturbation, &fiscal_paper pipeline/bondpremia_pipeline/analyses/fiscal_paper,
       *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/results/responses: {persist: true}
@@ -98,7 +104,7 @@ stages:
   regressions:
     cmd: bondpremia stage regressions
     params: [regressions, profile]
-    deps: [data/plan/regressions.json, *yields, *perturbation, &regressions estimation/bondpremia/regressions, &analyses_regressions pipeline/bondpremia_pipeline/analyses/regressions,
+    deps: [data/plan/regressions.json, *yields, &regressions estimation/bondpremia/regressions, &analyses_regressions pipeline/bondpremia_pipeline/analyses/regressions,
       *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/results/regressions: {persist: true}
@@ -136,14 +142,14 @@ stages:
     cmd: bondpremia stage habitat
     params: [habitat, regressions, seed, profile]
     deps: [data/plan/habitat.json, *yields, *results_regressions, *kernels, &habitat estimation/bondpremia/models/habitat,
-      *perturbation, *regressions, &analyses_habitat pipeline/bondpremia_pipeline/analyses/habitat, *analyses_regressions,
-      *data, *engine, *models, *reader, *settings, *store]
+      *regressions, &analyses_habitat pipeline/bondpremia_pipeline/analyses/habitat, *analyses_regressions, *data, *engine,
+      *models, *reader, *settings, *store]
     outs:
     - data/results/habitat: {persist: true}
   crunch:
     cmd: bondpremia stage crunch
     params: [crunch, profile]
-    deps: [data/plan/crunch.json, *kernels, &crunch estimation/bondpremia/models/crunch, *perturbation, &analyses_crunch pipeline/bondpremia_pipeline/analyses/crunch,
+    deps: [data/plan/crunch.json, *kernels, &crunch estimation/bondpremia/models/crunch, &analyses_crunch pipeline/bondpremia_pipeline/analyses/crunch,
       *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/results/crunch: {persist: true}
@@ -159,12 +165,12 @@ stages:
     params: [profile, seed, model, pricing, tax_observable, priors, fixed, measurement_error, data, sample, mode, metropolis,
       nuts, premium, results, regressions, diagnostics, habitat, crunch, ladder]
     deps: [data/plan/report.json, *raw, *observables_csv, *observables_json, *moment_series_csv, *variants, *yields, *model_json,
-      *mode_json, data/posterior/metropolis.nc, *nuts_nc, data/results/premium, data/results/responses, data/results/scenarios,
-      data/results/history, data/results/premium_gap, *results_regressions, data/results/model_regressions, data/results/evidence,
-      data/results/checks, data/results/recovery, data/results/habitat, data/results/crunch, data/results/ladder, *inference,
-      *kernels, *crunch, *fiscal, *habitat, *ladder_py, *perturbation, *regressions, *analyses_crunch, *diagnostics, *estimation,
-      *fiscal_paper, *analyses_habitat, *ladder, *premium, *analyses_regressions, *data, *engine, *models, *reader, pipeline/bondpremia_pipeline/report,
-      *settings, *store]
+      *mode_json, data/posterior/metropolis.nc, *nuts_nc, data/results/premium, data/results/dynamics, data/results/responses,
+      data/results/scenarios, data/results/history, data/results/premium_gap, *results_regressions, data/results/model_regressions,
+      data/results/evidence, data/results/checks, data/results/recovery, data/results/habitat, data/results/crunch, data/results/ladder,
+      *inference, *kernels, *crunch, *fiscal, *habitat, *ladder_py, *perturbation, *regressions, *analyses_crunch, *diagnostics,
+      *dynamics, *estimation, *fiscal_paper, *analyses_habitat, *ladder, *premium, *analyses_regressions, *data, *engine,
+      *models, *reader, pipeline/bondpremia_pipeline/report, *settings, *store]
     outs:
     - reports/index.html: {persist: true}
     - reports/figures: {persist: true}

@@ -7,17 +7,20 @@ is not charged for its preprocessor or for the bookkeeping of its sampler. Exits
 import argparse
 import copy
 import sys
+import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from dynare_answers import dynare_answers
 from octave import POSTERIOR, THIRD_ORDER, has_dynare, run_dynare
 from threadpoolctl import threadpool_limits
 from timing import cpu_seconds, duration, observables, show
 
 import bondpremia as bp
 from bondpremia.dynare.export import dynare_file
+from bondpremia.dynare.study import read_study
 from bondpremia.perturbation.language.symbols import symbol
 
 # Dynare's random walk on the US data: 700,000 draws gave a least bulk ESS of 6,500. A run would take it three hours.
@@ -62,6 +65,22 @@ def likelihoods(likelihood: bp.Likelihood) -> float:
         "with the gradient, against our likelihood", "", duration(with_gradient), f"{ratio:.1f}", "<= 4", met=ratio <= 4
     )
     return dynare["seconds"]
+
+
+def file_likelihood(path: Path) -> None:
+    """Both read the same .mod file, and Dynare keeps the options that it sets."""
+    with tempfile.TemporaryDirectory() as cache:
+        dynare = dynare_answers(path, Path(cache))
+    if "log_likelihood" not in dynare:
+        sys.exit(f"Dynare gives no likelihood: {dynare.get('failure') or dynare.get('no_likelihood', 'no estimation')}")
+    study = read_study(path)
+    likelihood = bp.Likelihood(study.model, study.observables())
+    point = np.array([study.model.defaults[name] for name in likelihood.names])
+    show(f"On {path.name}", "Dynare", "bondpremia", "ratio", "target")
+    ours = cpu_seconds(lambda: likelihood(point), 50, 20)
+    race(f"solution and likelihood, {len(likelihood.observables)} quarters", dynare["seconds"], ours, 100)
+    agree("log likelihoods", dynare["log_likelihood"], likelihood(point))
+    show("with the gradient", "", duration(cpu_seconds(lambda: likelihood.value_and_gradient(point), 20, 20)))
 
 
 def samplers(likelihood: bp.Likelihood, dynare_seconds: float, share: float) -> None:
@@ -117,9 +136,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="observables in percent")
     parser.add_argument("--quick", action="store_true", help="shorter chains, and no bonds in Dynare")
+    parser.add_argument(
+        "--mod", type=Path, help="time only the likelihood of this file, such as Smets_Wouters_2007.mod"
+    )
     arguments = parser.parse_args()
     if not has_dynare():
         sys.exit("This needs Dynare and Octave. On Debian: apt install dynare octave")
+    if arguments.mod:
+        with threadpool_limits(1):
+            return file_likelihood(arguments.mod)
     data, origin = observables(arguments.data)
     likelihood, shocks = bp.Likelihood(bp.fiscal_model(), data), np.random.default_rng(0).standard_normal((PERIODS, 6))
     show(f"On {origin}", "Dynare", "bondpremia", "ratio", "target")

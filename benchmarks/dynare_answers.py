@@ -69,10 +69,11 @@ try
     if ~isempty(x); M_ = set_all_parameters(x, estim_params_, M_); end
     out.data = data.data; p = bayestopt_;
     if options_.order == 1 && ~options_.dsge_var
-        posterior = @() -dsge_likelihood(x, data, about, options_, M_, estim_params_, p, bounds, oo_);
+        posterior = @(options) -dsge_likelihood(x, data, about, options, M_, estim_params_, p, bounds, oo_);
         out.log_prior = priordens(x, p.pshape, p.p6, p.p7, p.p3, p.p4, 1); out.has_priors = any(p.pshape > 0);
-        out.log_likelihood = posterior() - out.log_prior; out.seconds = Inf;
-        for k = 1:5; began = cputime; posterior(); out.seconds = min(out.seconds, cputime - began); end
+        exact = options_; exact.riccati_tol = 1e-14;  % by default it freezes the gain, for errors of 1e-4
+        out.log_likelihood = posterior(exact) - out.log_prior; out.seconds = Inf;
+        for k = 1:20; began = cputime; posterior(options_); out.seconds = min(out.seconds, cputime - began); end
     end
 catch problem
     out.no_likelihood = problem.message;
@@ -108,10 +109,11 @@ def dynare_answers(path: Path, cache: Path, seconds: int = 60) -> dict[str, Any]
 def _run(path: Path, kept: Path, seconds: int) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = shutil.copytree(path.parent, Path(name) / "copy")
+        (folder / f"{path.stem}.m").unlink(missing_ok=True)  # an older Dynare's output, which hides the new one
         for function, text in _STAND_INS.items():
             (folder / f"{function}.m").write_text(text.lstrip())
         finished = subprocess.run(
-            ["octave-cli", "--no-history", "--eval", f"warning('off', 'all'); dynare {path.name} nolog nograph"],
+            ["octave-cli", "--no-history", "--eval", f"warning('off'); dynare {path.name} nolog nograph nostrict"],
             cwd=folder,
             env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "ANSWER": str(kept)},
             stdin=subprocess.DEVNULL,

@@ -22,18 +22,22 @@ from threadpoolctl import threadpool_limits
 
 import bondpremia as bp
 from bondpremia.dynare.study import Study, read_study
+from bondpremia.inference.priors import JointPrior
 
 TOLERANCE = 1e-6  # relative to each variable's own size
-LIKELIHOOD_TOLERANCE = 2e-4  # Dynare freezes its Kalman gain early
+LIKELIHOOD_TOLERANCE = 1e-4
 _MAY_BE_STOCHASTIC = re.compile(rb"stoch_simul|estimation|@#\s*include")
 
 
 def gap(ours: Any, theirs: np.ndarray, level: np.ndarray) -> float:
-    """The largest difference of any variable (a column), against its own size or, if that is nothing, the others'."""
+    """The largest difference of any variable (a column) against its own size, wherever Dynare has a number.
+
+    The floor is for Dynare's rounding: it gives 1e-9 for an exact zero, and loses small variables beside huge ones.
+    """
     ours, theirs = np.atleast_2d(np.asarray(ours, dtype=float)), np.atleast_2d(theirs)
-    size = np.abs(np.nan_to_num(theirs)).max(axis=0)
-    floor = 1e-3 * np.minimum(size.max(), 1) + 1e-3 * np.abs(level) + 1e-6
-    misses = np.where(np.isnan(theirs), 0, np.abs(ours - theirs) / (size + floor))
+    size = np.where(np.isfinite(theirs), np.abs(theirs), 0).max(axis=0)
+    floor = 1e-2 * min(size.max(), 1) + 1e-9 * size.max() + 1e-3 * np.abs(level) + 1e-6
+    misses = np.where(np.isfinite(theirs), np.abs(ours - theirs) / (size + floor), 0)
     return float(np.nan_to_num(misses, nan=np.inf).max())
 
 
@@ -64,8 +68,6 @@ def solution_gaps(study: Study, dynare: dict[str, Any]) -> dict[str, float]:
 def estimation_gaps(study: Study, dynare: dict[str, Any]) -> dict[str, float]:
     if "log_likelihood" not in dynare:
         return {}
-    from bondpremia.inference.priors import JointPrior
-
     model, units = study.model, TOLERANCE / LIKELIHOOD_TOLERANCE
     gaps = {"likelihood": units * abs(bp.Likelihood(model, study.observables())({}) - dynare["log_likelihood"])}
     if dynare["has_priors"]:

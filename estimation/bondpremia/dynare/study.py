@@ -24,13 +24,14 @@ from bondpremia.perturbation.language.model import Model
 class Study:
     """A .mod file as it stands at its first `stoch_simul` or `estimation`.
 
-    model: with the file's priors, observables, measurement errors, `presample` and `lik_init`. Under `estimation` its
-        defaults are those of the mode file, else the starting values, else the calibration.
-    order: of the solution that the file asks for, from 1 to 3.
-    is_linear: whether the equations are linear in the variables.
-    options: those of that command, as plain values by their names in lower case. A bare option is True.
-    notes: sentences on whatever was passed over or left out.
-    files: all that were read for the model, the .mod file first.
+    Attributes:
+        model: With the file's priors, observables, measurement errors, `presample` and `lik_init`. Under
+            `estimation` its defaults are those of the mode file, else the starting values, else the calibration.
+        order: Of the solution that the file asks for, from 1 to 3. It is 1 for a linear model.
+        is_linear: Whether the equations are linear in the variables.
+        options: Those of that command, as plain values by their names in lower case. A bare option is True.
+        notes: Sentences on whatever was passed over or left out.
+        files: All that were read for the model, the .mod file first.
     """
 
     model: Model
@@ -51,14 +52,26 @@ class Study:
         return self._sample.read()
 
     def prepared(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """The observed columns of `frame` after the file's first_obs, nobs, loglinear, logdata and prefilter."""
+        """Other data, treated as the file's own would be.
+
+        Args:
+            frame: A column for each name in `varobs`, and a row for each quarter.
+
+        Returns:
+            Those columns after first_obs, nobs, loglinear, logdata and prefilter.
+        """
         return self._sample.prepared(frame)
 
     def with_sample(self, start: str | None = None, end: str | None = None, first_quarter: str | None = None) -> Self:
         """The same study on another sample. Each argument is a quarter such as 1971Q1, or None to keep the file's.
 
-        start, end: the first and the last quarter, in place of first_obs and of nobs.
-        first_quarter: that of the data's first row, if they have no dates.
+        Args:
+            start: The first quarter, in place of first_obs.
+            end: The last quarter, in place of nobs.
+            first_quarter: That of the data's first row, if they have no dates.
+
+        Returns:
+            A study whose `observables` and `prepared` keep to that sample.
         """
         return replace(self, _sample=self._sample.between(start, end, first_quarter))
 
@@ -66,12 +79,17 @@ class Study:
 def read_dynare(path: str | os.PathLike[str], *, discount: str | None = None, policy_shock: str | None = None) -> Model:
     """The model of the Dynare file at `path`, as it stands at the first `stoch_simul` or `estimation`.
 
-    discount: the nominal stochastic discount factor, in the file's own syntax, such as `beta*lam(+1)/lam/pi(+1)`.
-        With it the model prices bonds.
-    policy_shock: the shock that stands for a monetary policy surprise.
+    Nothing in the file is executed. Whatever is passed over gives a warning, and what cannot be read an `InputError`
+    with the file and line.
 
-    Nothing in the file is executed. Warns of whatever is passed over, and raises `InputError`, with the file and
-    line, for what cannot be read.
+    Args:
+        path: The .mod file. The files that it names are looked for beside it.
+        discount: The nominal stochastic discount factor in the file's own syntax, such as `beta*lam(+1)/lam/pi(+1)`.
+            With it the model prices bonds.
+        policy_shock: The shock that stands for a monetary policy surprise.
+
+    Returns:
+        The model, with the file's priors, observables and measurement errors.
     """
     study = read_study(path, discount=discount, policy_shock=policy_shock)
     for note in study.notes:
@@ -80,7 +98,17 @@ def read_dynare(path: str | os.PathLike[str], *, discount: str | None = None, po
 
 
 def read_study(path: str | os.PathLike[str], *, discount: str | None = None, policy_shock: str | None = None) -> Study:
-    """As `read_dynare`, but returns the whole `Study`: with data and options, and with notes in place of warnings."""
+    """As `read_dynare`, but with the file's data and options too, and with notes in place of warnings.
+
+    Args:
+        path: The .mod file. The files that it names are looked for beside it.
+        discount: The nominal stochastic discount factor in the file's own syntax, such as `beta*lam(+1)/lam/pi(+1)`.
+            With it the model prices bonds.
+        policy_shock: The shock that stands for a monetary policy surprise.
+
+    Returns:
+        The `Study`.
+    """
     file = Path(path).absolute()
     folder = Folder(file.parent)
     if not folder.find(file.name):

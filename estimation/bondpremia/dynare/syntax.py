@@ -11,7 +11,7 @@ from sympy.printing.str import StrPrinter
 from bondpremia.dynare.reserved import RESERVED
 from bondpremia.errors import InputError
 from bondpremia.parameters import Family
-from bondpremia.perturbation.language.functions import OPERATIONS, WRITTEN_WITH, NormalCdf, SignedLog
+from bondpremia.perturbation.language.functions import OPERATIONS, WRITTEN_WITH, Grouped, NormalCdf, SignedLog
 from bondpremia.perturbation.language.symbols import Expression, parse
 
 FAMILIES: dict[str, Family] = {
@@ -92,6 +92,8 @@ class _Printer(StrPrinter):
             return "exp(1)"
         if expression.is_Float or expression.is_NumberSymbol:
             return number(expression)
+        if expression.func is Grouped:
+            return f"({self._print(expression.args[0])})"
         if expression.func in (NormalCdf, SignedLog):
             return f"{'normcdf' if expression.func is NormalCdf else 'log'}({self._print(expression.args[0])})"
         if not (expression.is_Atom or isinstance(expression, OPERATIONS)):

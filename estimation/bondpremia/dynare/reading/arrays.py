@@ -13,7 +13,7 @@ import numpy as np
 import scipy.special
 
 from bondpremia.dynare.reading.grammar import Node, kind, number, unquoted
-from bondpremia.dynare.reading.source import MAX_NUMBERS, TokenError
+from bondpremia.dynare.reading.source import MAX_NUMBERS, Place, TokenError
 from bondpremia.errors import InputError
 
 CURE = "Work the value out in MATLAB, and write the number into the file."
@@ -21,9 +21,22 @@ CURE = "Work the value out in MATLAB, and write the number into the file."
 
 @dataclass(frozen=True)
 class Unknown:
-    """A value that only MATLAB knows. It is an error to need it."""
+    """A value that only MATLAB knows. It is an error to need it. `root` is the first such value that led to it."""
 
     reason: str
+    root: str = ""
+
+    @classmethod
+    def after(cls, error: InputError, place: Place) -> "Unknown":
+        if isinstance(error, _NeededError):
+            return cls(f"depends on {error.root}", error.root)
+        return cls(f"is set at {place}, where we cannot follow: {error}")
+
+
+class _NeededError(TokenError):
+    def __init__(self, name: Node, value: Unknown) -> None:
+        super().__init__(f"'{name}' {value.reason}", name.line)
+        self.root = value.root or f"'{name}', which {value.reason}"
 
 
 def _along(reduce: Callable[..., np.ndarray]) -> Callable[..., np.ndarray]:
@@ -223,7 +236,7 @@ def _looked_up(name: Node, names: Mapping[str, Any]) -> Any:
         raise TokenError(f"'{name}' has no value here. Give it one on an earlier line.", name.line)
     value = names[name] if name in names else _CONSTANTS[name]
     if isinstance(value, Unknown):
-        raise TokenError(f"'{name}' {value.reason}", name.line)
+        raise _NeededError(name, value)
     return matrix(value) if isinstance(value, float) else value
 
 

@@ -78,7 +78,7 @@ class Workspace:
         elif word == "load" and _WITH_WORDS.fullmatch(text):
             self._load(*(name.strip("'") for name in rest.split() if not name.startswith("-")))
         elif word in _HARMLESS and _WITH_WORDS.fullmatch(text):
-            return
+            self.require_safe(word, text)
         elif _ASSIGNMENT.match(text):
             self._assign(text, place)
         elif word in ("load", "set_param_value"):
@@ -124,7 +124,7 @@ class Workspace:
             if name != "options_" and path:
                 value = self._changed(target, value)
         except InputError as error:
-            value = Unknown(f"is set at {place}, where we cannot follow: {error}")
+            value = Unknown.after(error, place)
         if name == "options_":
             self.options[path.strip(". ").lower()] = _plain(value), place
             return
@@ -179,9 +179,9 @@ class Workspace:
         return {key: contents[key] for key in wanted or contents}
 
     def require_safe(self, part: str, text: str, declared: Collection[str] = ()) -> None:
-        """Any function or script that we do not know could change Dynare's global variables."""
-        for name in _NAMES.findall(part):
-            is_function = name in _SAFE or name.lower() in FUNCTIONS
+        """A function that we do not know could change Dynare's globals, and so could a user's plot.m."""
+        for name in dict.fromkeys(_NAMES.findall(part)):
+            is_function = name.lower() in FUNCTIONS or (name in _SAFE and not self._folder.find(f"{name}.m"))
             if name and not (is_function or name in self.variables or name in self.parameters or name in declared):
                 raise _not_understood(text, f"'{name}' is no variable or function that we know. ")
 

@@ -2,8 +2,11 @@
 
 import math
 from collections import Counter
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
+import numpy as np
 import sympy
 
 from bondpremia.dynare.reading.arrays import Unknown
@@ -15,8 +18,12 @@ from bondpremia.dynare.translation.state import State
 from bondpremia.dynare.translation.structure import Assignment, Written
 from bondpremia.dynare.translation.timing import Timing, is_moving
 from bondpremia.errors import InputError
+from bondpremia.perturbation.first_order.steady_state import ResidualError, steady_levels
+from bondpremia.perturbation.language.interpreter import interpret, residuals
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.language.symbols import Equation, Expression, parse, steady, symbol
+
+_DYNARE_TOLERANCE = 1e-5  # for the residuals of a steady state
 
 
 class Assembly:
@@ -63,14 +70,13 @@ class Assembly:
             name: (sympy.log if options.get("loglinear") else sympy.S)(symbol("now", name)) for name in self._own
         }
         observed = {name: reported[name] for name in self._structure.observed}
-        return Model(
+        build = partial(
+            Model,
             name=self._state.path.stem,
             variables=[*self._own, *self._timing.auxiliary],
             shocks=shocks,
             parameters=parameters,
             equations=lambda *_: equations,
-            steady_state=None if closed_form is None else lambda _: closed_form,
-            steady_state_guess=guess,
             discount=None if factor is None else lambda *_: factor,
             reported=lambda *_: reported,
             observables=lambda *_: {k: x - steady(x) if options.get("prefilter") else x for k, x in observed.items()},
@@ -79,6 +85,25 @@ class Assembly:
             policy_shock=policy_shock,
             **likelihood,
         )
+        if closed_form is not None:
+            model = build(steady_state=lambda _: closed_form)
+            if (guess := self._if_rounded(model)) is None:
+                return model
+        return build(steady_state_guess=guess)
+
+    def _if_rounded(self, model: Model) -> dict[str, float] | None:
+        """The steady state as a guess, if it is close enough for Dynare but not for us."""
+        levels = interpret(model, model.steady_state.values(), model.defaults)[0]
+        miss = np.abs(residuals(model, model.defaults, levels)[0]).max()
+        if not 0 < miss < _DYNARE_TOLERANCE:
+            return None
+        with suppress(ResidualError):
+            steady_levels(model, model.defaults)
+            return None
+        self._state.notes.append(
+            f"`steady_state_model` leaves a residual of {miss:.1g}, so it only starts a search for the steady state."
+        )
+        return dict(zip(model.variables, levels.tolist(), strict=True))
 
     def _level(self, name: str) -> Expression:
         value = self._state.levels[name]
@@ -100,7 +125,7 @@ class Assembly:
         with line.source.blamed():
             if line.name in self._shock_levels:
                 raise InputError(f"'{line.name}' is a shock. Give its steady state in `initval`.")
-            value = self._formulas.translated(line.formula, self._meaning_at_rest)
+            value = self._formulas.named(line.formula, self._meaning_at_rest)
             if line.name in self._read_at_rest and value != symbol("p", line.name):
                 raise InputError(
                     f"The parameter '{line.name}' is set after it is used, so Dynare's steady state would change "
@@ -142,7 +167,7 @@ class Assembly:
                 if isinstance(line, Assignment):
                     if line.name in self._structure.kinds or line.name in self._locals:
                         raise InputError(f"The name '{line.name}' is taken. Give the local variable another.")
-                    self._locals[line.name] = self._formulas.translated(line.formula, self._meaning)
+                    self._locals[line.name] = self._formulas.named(line.formula, self._meaning)
                 elif "static" not in line.tags:
                     tag = str(line.tags.get("name", ""))
                     label = f"{tag or len(equations) + 1}, line {line.source.place.line}"

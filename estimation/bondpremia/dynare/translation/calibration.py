@@ -25,6 +25,8 @@ class Calibration:
         }
         self._set_correlations()
         self.priors: dict[Subject, Prior] = {}
+        if self._lines and (script := state.folder.find(f"{state.path.stem}_prior_restrictions.m")):
+            raise InputError(f"{script[0].name} restricts the prior, and no code is run. Remove it, and use bounds.")
         mode = self._mode()
         for subject, line in self._lines.items():
             with Text("", [line.place]).blamed():

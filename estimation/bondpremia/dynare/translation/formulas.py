@@ -12,6 +12,7 @@ from bondpremia.dynare.reading.grammar import Node, kind, number
 from bondpremia.dynare.reading.source import MAX_NESTING, MAX_TERMS, TokenError
 from bondpremia.dynare.translation.timing import Timing, is_moving
 from bondpremia.errors import InputError
+from bondpremia.perturbation.language.functions import Grouped
 from bondpremia.perturbation.language.symbols import Expression, erf, normcdf, normpdf
 
 type Lookup = Callable[[Node, int], Expression | None]  # a name's meaning at a lead or lag, if it has one
@@ -59,6 +60,11 @@ class Formulas:
         self._terms += self._measure(expression)[0]
         return self._checked(expression)
 
+    def named(self, node: Node, lookup: Lookup) -> Expression:
+        """A local variable or a steady state, which later formulas build on."""
+        expression = self.translated(node, lookup)
+        return expression if is_moving(expression) else Grouped(expression)
+
     def _expression(self, node: Node, lookup: Lookup) -> Expression:
         match kind(node), getattr(node, "children", None):
             case "NUMBER", _:
@@ -102,7 +108,7 @@ class Formulas:
             return _folded(FUNCTIONS[function], *values)
         if function in _KINKED and any(map(is_moving, values)):
             self.kinks.append(function)
-        return _FUNCTIONS[function](*values)
+        return _FUNCTIONS[function](*map(_whole, values))
 
     def _checked(self, expression: Expression) -> Expression:
         terms, depth = self._measure(expression)
@@ -156,7 +162,13 @@ def _power(base: Expression, exponent: Expression) -> Expression:
         return _folded(np.power, base, exponent)
     if exponent.is_Number and float(exponent).is_integer() and abs(exponent) <= 100:
         exponent = sympy.Integer(int(exponent))
-    return sympy.Pow(base, exponent)
+    return sympy.Pow(_whole(base), _whole(exponent))
+
+
+def _whole(operand: Expression) -> Expression:
+    """SymPy asks questions of what it raises to a power or takes a function of, at a cost that explodes with depth."""
+    is_deep = any(inner.args for part in operand.args if part.func is not Grouped for inner in part.args)
+    return Grouped(operand) if is_deep else operand
 
 
 def _shift(name: Node, arguments: list[Node]) -> int:

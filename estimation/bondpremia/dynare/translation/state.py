@@ -1,6 +1,7 @@
 """What a file has set by its first `stoch_simul` or `estimation`: values, shocks, priors and options."""
 
 import math
+import re
 from collections import ChainMap, defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -20,6 +21,7 @@ from bondpremia.errors import InputError
 
 type Value = float | Unknown
 _VARIABLES = ("var", "varexo", "varexo_det")
+_DOTTED_PRIOR = re.compile(r"[\w()\[\], ]+\.(prior|options|subsamples)\s*\(")
 
 
 class State:
@@ -62,6 +64,8 @@ class State:
 
     def _follow(self, statement: Statement) -> None:
         keyword = statement.keyword
+        if keyword in (MATLAB, ASSIGNMENT) and _DOTTED_PRIOR.match(statement.text):
+            raise InputError("Priors of the form `name.prior(...)` are not read. Give them in `estimated_params`.")
         if keyword == MATLAB:
             self.workspace.follow(statement)
         elif not self.workspace.is_active or keyword in keywords.STRUCTURE:
@@ -103,7 +107,7 @@ class State:
         try:
             value = self.workspace.calculator.scalar(line.formula, names) if names else self._number(line.formula)
         except InputError as error:
-            return Unknown(f"is set at {line.source.place}, where we cannot follow: {error}")
+            return Unknown.after(error, line.source.place)
         if math.isnan(value):
             return Unknown(f"is not a real number as set at {line.source.place}. Check the formula there.")
         return value

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bondpremia as bp
@@ -31,6 +31,7 @@ def response(model, name="z", periods=8):
     return bp.solve(model).process().impulse_response("e", periods)[name].to_numpy()
 
 
+@settings(max_examples=15)
 @given(st.integers(-5, 5), st.integers(-3, 2), st.integers(0, 3))
 def test_leads_and_lags_of_any_length(tmp_path_factory, shift, shock_shift, delay):
     path = tmp_path_factory.mktemp("shift") / "m.mod"

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import scipy.special
 
-from bondpremia.dynare.reading.grammar import Node, kind, number, unquoted
+from bondpremia.dynare.reading.grammar import Node, children, kind, number, unquoted
 from bondpremia.dynare.reading.source import MAX_NUMBERS, Place, TokenError
 from bondpremia.errors import InputError
 
@@ -53,6 +53,22 @@ def _single(function: Callable[[np.ndarray], Any]) -> Callable[[np.ndarray], Any
     return lambda x: function(x)
 
 
+def _normcdf(x: np.ndarray, mean: Any = 0, sd: Any = 1) -> np.ndarray:
+    return scipy.special.ndtr((x - mean) / sd)
+
+
+def _normpdf(x: np.ndarray, mean: Any = 0, sd: Any = 1) -> np.ndarray:
+    return np.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * math.sqrt(2 * math.pi))
+
+
+def _norminv(p: np.ndarray, mean: Any = 0, sd: Any = 1) -> np.ndarray:
+    return mean + sd * scipy.special.ndtri(p)
+
+
+def _size(x: np.ndarray, axis: np.ndarray | None = None) -> Any:
+    return x.shape if axis is None else x.shape[_positions(axis, 2).item()]
+
+
 _CONSTANTS = {"pi": math.pi, "Inf": math.inf, "inf": math.inf, "NaN": math.nan, "nan": math.nan, "eps": 2.0**-52}
 _CONSTANTS |= {"INF": math.inf, "NAN": math.nan, "true": 1.0, "false": 0.0}
 _IN_NUMPY = "exp log log10 log2 sqrt cbrt abs sign sin cos tan asin acos atan sinh cosh tanh floor ceil isnan"
@@ -64,14 +80,14 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "round": lambda x: np.sign(x) * np.floor(np.abs(x) + 0.5),
     "max": _extreme(np.fmax),
     "min": _extreme(np.fmin),
-    "normcdf": lambda x, mean=0, sd=1: scipy.special.ndtr((x - mean) / sd),
-    "normpdf": lambda x, mean=0, sd=1: np.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * math.sqrt(2 * math.pi)),
-    "norminv": lambda p, mean=0, sd=1: mean + sd * scipy.special.ndtri(p),
+    "normcdf": _normcdf,
+    "normpdf": _normpdf,
+    "norminv": _norminv,
     "diff": lambda x: np.diff(x, axis=int(len(x) == 1)),
     "cumsum": lambda x: np.cumsum(x, axis=int(len(x) == 1)),
     "length": lambda x: max(x.shape) if x.size else 0,
     "numel": lambda x: x.size,
-    "size": lambda x, axis=None: x.shape if axis is None else x.shape[_positions(axis, 2).item()],
+    "size": _size,
     "diag": lambda x: np.diagflat(x) if 1 in x.shape else np.diag(x)[:, None],
     "inv": lambda x: np.linalg.inv(x),
     "chol": lambda x: np.linalg.cholesky(x.T).T,
@@ -131,7 +147,7 @@ class Calculator:
         def of(child: Node) -> Any:
             return self._value(child, names, end)
 
-        match kind(node), getattr(node, "children", None):
+        match kind(node), children(node):
             case "NUMBER", _:
                 return matrix(number(node))
             case "STRING", _:

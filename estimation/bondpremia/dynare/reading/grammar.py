@@ -150,6 +150,10 @@ def kind(node: Node) -> str:
     return node.data if isinstance(node, Tree) else node.type
 
 
+def children(node: Node) -> list[Node]:
+    return node.children if isinstance(node, Tree) else []
+
+
 def number(token: str) -> float:
     return float(token.lower().replace("d", "e"))
 

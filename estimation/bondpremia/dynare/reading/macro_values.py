@@ -9,7 +9,7 @@ from itertools import product
 from statistics import NormalDist
 from typing import Any
 
-from bondpremia.dynare.reading.grammar import Node, kind, number
+from bondpremia.dynare.reading.grammar import Node, children, kind, number
 from bondpremia.dynare.reading.source import MAX_MACRO_STEPS
 from bondpremia.errors import InputError
 
@@ -87,7 +87,7 @@ class MacroValues:
                 yield item
 
     def _value(self, node: Node) -> Any:
-        match kind(node), getattr(node, "children", None):
+        match kind(node), children(node):
             case "NUMBER", _:
                 return number(node)
             case "STRING", _:

@@ -88,7 +88,7 @@ class _Scanner:
 
     def _take(self, tokens: re.Pattern[str]) -> Text:
         """Up to the end of a statement, without its comments but with their line breaks."""
-        start, parts = self._at, []
+        start, parts = self._at, list[str]()
         for found in tokens.finditer(self._text, start):
             self._require_closed(found)
             if found.lastgroup == "end":

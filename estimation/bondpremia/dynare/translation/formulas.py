@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 
 from bondpremia.dynare.reading.arrays import FUNCTIONS
-from bondpremia.dynare.reading.grammar import Node, kind, number
+from bondpremia.dynare.reading.grammar import Node, children, kind, number
 from bondpremia.dynare.reading.source import MAX_NESTING, MAX_TERMS, TokenError
 from bondpremia.dynare.translation.timing import Timing, is_moving
 from bondpremia.errors import InputError
@@ -66,7 +66,7 @@ class Formulas:
         return expression if is_moving(expression) else Grouped(expression)
 
     def _expression(self, node: Node, lookup: Lookup) -> Expression:
-        match kind(node), getattr(node, "children", None):
+        match kind(node), children(node):
             case "NUMBER", _:
                 return constant(number(node))
             case "NAME", _:

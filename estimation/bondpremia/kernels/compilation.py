@@ -24,6 +24,7 @@ from numba.core.runtime import rtsys
 
 from bondpremia.errors import BondpremiaWarning
 from bondpremia.imports import source_files
+from bondpremia.kernels import linking
 
 # Sums may be reordered and fused, so that they vectorise; NaN and infinity keep their meaning.
 _ARITHMETIC = {"contract", "reassoc"}
@@ -31,14 +32,16 @@ _ARITHMETIC = {"contract", "reassoc"}
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile `function` at its first call, once per machine. Division by zero gives inf or NaN, as in NumPy."""
-    dispatcher: Any = numba.njit(error_model="numpy", fastmath=_ARITHMETIC, nogil=True)(function)
+    dispatcher: Any = numba.njit(
+        error_model="numpy", fastmath=_ARITHMETIC, nogil=True, no_cfunc_wrapper=True, pipeline_class=linking.Pipeline
+    )(function)
     dispatcher._cache = _KernelCache(function)
     return dispatcher
 
 
 def c_function(function: Callable[..., Any], signature: Any) -> Any:
     """Compile `function` now, once per machine, into one that C can call at its `address`."""
-    compiled: Any = ccallback.CFunc(function, (signature.args, signature.return_type), locals={}, options={})
+    compiled: Any = ccallback.CFunc(function, (signature.args, signature.return_type), {}, {}, linking.Pipeline)
     compiled._cache = _KernelCache(function)
     compiled.compile()
     return compiled
@@ -76,11 +79,20 @@ class _KernelCache(caching.NullCache):
         # Machine code needs only the runtime. Numba's own `refresh` would import its whole compiler, and SciPy.
         rtsys.initialize(target_context)
         payload = load_checked(self._path(sig, target_context.codegen()))
-        return None if payload is None else self._serialiser.rebuild(target_context, pickle.loads(payload))
+        if payload is None:
+            return None
+        reduced, needs, called_by_name = pickle.loads(payload)
+        linking.load(needs, target_context.codegen())
+        result = self._serialiser.rebuild(target_context, reduced)
+        linking.offer(result.library, result.fndesc.mangled_name, reduced[0], needs, called_by_name)
+        return result
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         if self._serialiser.check_cachable(cres):
-            save_checked(self._path(sig, cres.codegen), serialize.dumps(self._serialiser.reduce(cres)))
+            library, name, reduced = cres.library, cres.fndesc.mangled_name, self._serialiser.reduce(cres)
+            stored = reduced, library.needs, linking.is_long(library, name)
+            save_checked(self._path(sig, cres.codegen), serialize.dumps(stored))
+            linking.offer(library, name, reduced[0], *stored[1:])
 
 
 def load_checked(path: Path) -> bytes | None:

@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -28,3 +32,33 @@ def test_a_cache_that_cannot_be_written_costs_only_a_warning(tmp_path, monkeypat
     monkeypatch.setenv("BONDPREMIA_CACHE", str(tmp_path / "file"))
     with pytest.warns(BondpremiaWarning, match="Set BONDPREMIA_CACHE"):
         assert kernel(total)(np.arange(4.0)) == 6
+
+
+NESTED = """
+import numpy as np
+from bondpremia.kernels.compilation import kernel
+from bondpremia.kernels.small_matrices import eliminate
+
+@kernel
+def short(a, b):
+    return eliminate(a, b)
+
+@kernel
+def outer(a, b):
+    return b[0, 0] if short(a, b) else np.nan
+"""
+
+
+def test_a_stored_kernel_brings_the_kernels_that_it_calls(tmp_path):
+    """Each process is new, and the second finds no file but the caller's."""
+    (tmp_path / "nested.py").write_text(NESTED)
+    call = "from nested import *; print(outer(2 * np.eye(4), np.ones((4, 4))), len(outer.stats.cache_hits))"
+    environment = os.environ | {"BONDPREMIA_CACHE": str(tmp_path)}
+    for hits in (0, 1):
+        done = subprocess.run(
+            [sys.executable, "-c", call], cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert done.stdout.split() == ["-0.5", str(hits)], done.stderr
+        for stored in (tmp_path / "kernels").iterdir():
+            if not stored.name.startswith("outer"):
+                stored.unlink()

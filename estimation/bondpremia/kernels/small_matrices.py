@@ -15,8 +15,9 @@ def padded(columns: int) -> int:
 
 def with_padding(a: np.ndarray) -> np.ndarray:
     """A copy of any matrix that kernels can take."""
-    wider = np.zeros((len(a), padded.py_func(a.shape[1])))
-    wider[:, : a.shape[1]] = a
+    rows, columns = a.shape
+    wider = np.zeros((rows, columns + -columns % LANES))
+    wider[:, :columns] = a
     return wider
 
 

@@ -19,7 +19,7 @@ from bondpremia.perturbation.higher_order.fewer_arguments import Folding
 from bondpremia.perturbation.higher_order.rules import decision_rules
 from bondpremia.perturbation.higher_order.taylor import Taylor
 from bondpremia.perturbation.language.model import Model
-from bondpremia.perturbation.results.bonds import YieldCurve, price_bonds
+from bondpremia.perturbation.results.bonds import Prices, YieldCurve, price_bonds
 from bondpremia.perturbation.results.moments import Moments
 from bondpremia.perturbation.results.process import Process
 
@@ -35,8 +35,8 @@ class Solution:
     model: Model
     parameters: dict[str, float]
     order: int
-    _linear: FirstOrder
-    _rules: Taylor
+    _folded: Taylor  # the rules, in the arguments that `_expand` keeps
+    _expand: Expansion
 
     def __repr__(self) -> str:
         return f"<Solution of {self.model.name!r} at order {self.order}>"
@@ -55,12 +55,12 @@ class Solution:
 
     def yield_curve(self, longest: int) -> YieldCurve:
         """Zero-coupon bonds of 1 to `longest` quarters."""
-        return self._bonds(self._rules, longest)
+        return YieldCurve(self._prices(self._folded, longest), self._states, self.model.shocks, self._moments)
 
     def process(self, variables: Sequence[str] | None = None) -> Process:
         """The reported variables with all their moments and responses."""
         if variables is not None and all(name in self.model.reported for name in variables):
-            return self._expanded(self._rules, tuple(variables))
+            return self._expanded(tuple(variables))
         return self._reported.select(variables)
 
     def accuracy(self) -> pd.DataFrame:
@@ -81,46 +81,59 @@ class Solution:
 
     @cached_property
     def _accuracy(self) -> dict[str, np.ndarray]:
-        rules = self._expanded(self._second_order, tuple(self.model.reported)).rules
+        rules = self._formulas(self._second_order, tuple(self.model.reported))
         level, mean, sd = rules.level, self._moments.mean(rules), self._moments.sd(rules.z)
         risk = rules.s if rules.order > 1 else np.zeros(len(level))
         # A premium has no first-order variance to be measured against.
         shift = np.divide(mean - level, sd, out=np.zeros(len(sd)), where=sd > 1e-7 * (1 + np.abs(level)))
         return {"steady_state": level, "risk_correction": risk, "mean": mean, "sd": sd, "shift": shift}
 
+    @property
+    def _linear(self) -> FirstOrder:
+        return self._expand.linear
+
     @cached_property
-    def _expand(self) -> Expansion:
-        return Expansion(self.model, self.parameters, self._linear, Folding.none(self._linear))
+    def _rules(self) -> Taylor:
+        return self._expand.folding.unfold(self._folded)
 
     @cached_property
     def _states(self) -> Taylor:
-        return self._expand.states(self._rules)
-
-    @cached_property
-    def _moments(self) -> Moments:
-        return Moments(self._states)
+        return self._expand.folding.unfold(self._expand.states(self._folded))
 
     @cached_property
     def _second_order(self) -> Taylor:
-        """All that means and standard deviations need."""
-        return self._rules if self.order < 3 else self._rules.to_order(2)
+        """All that means and standard deviations need. Folded."""
+        return self._folded if self.order < 3 else self._folded.to_order(2)
 
-    def _expanded(self, rules: Taylor, names: tuple[str, ...]) -> Process:
-        expansion = self._expand(("reported", names), lambda: [self.model.reported[name] for name in names], rules)
+    @cached_property
+    def _moments(self) -> Moments:
+        return Moments(self._expand.folding.unfold(self._expand.states(self._second_order)))
+
+    def _formulas(self, folded: Taylor, names: tuple[str, ...]) -> Taylor:
+        expand, unfold = self._expand, self._expand.folding.unfold
+        formulas = expand.formulas(("reported", names), lambda: [self.model.reported[name] for name in names])
+        if formulas.hold_arguments:  # a lag may then act apart from the sum that it is folded into
+            expansion = replace(expand, folding=Folding.none(self._linear))(formulas, unfold(folded))
+        else:
+            expansion = unfold(expand(formulas, folded))
         require_finite(expansion, lambda row: f"The reported variable '{names[row]}'")
-        return Process(names, expansion, self._expand.states(rules), self.model.shocks, self._moments)
+        return expansion
 
-    def _bonds(self, rules: Taylor, longest: int) -> YieldCurve:
+    def _expanded(self, names: tuple[str, ...]) -> Process:
+        return Process(names, self._formulas(self._folded, names), self._states, self.model.shocks, self._moments)
+
+    def _prices(self, folded: Taylor, longest: int) -> Prices:
         discount = self.model.discount
         if discount is None:
             raise InputError(f"Model '{self.model.name}' cannot price bonds. Give it a discount factor, `discount`.")
-        log_discount = self._expand("log discount", lambda: [sympy.log(discount)], rules)
+        expand = self._expand
+        log_discount = expand(expand.formulas("log discount", lambda: [sympy.log(discount)]), folded)
         require_finite(log_discount, lambda _: "The log of the discount factor")
-        return price_bonds(log_discount, self._expand.states(rules), self.model.shocks, self._moments, longest)
+        return price_bonds(log_discount, expand.states(folded), expand.folding, longest)
 
     @cached_property
     def _reported(self) -> Process:
-        formulas = self._expanded(self._rules, tuple(self.model.reported))
+        formulas = self._expanded(tuple(self.model.reported))
         if not self.model.maturities:
             return formulas
         curve = self.yield_curve(max(self.model.maturities))
@@ -142,7 +155,8 @@ def solve(model: Model, parameters: Mapping[str, Any] | None = None, order: int 
     if "states" not in model.derived:
         model.derived["states"] = model.dated("before", model.reported.values())
     linear = first_order(model, linear_system(model, model.derived["states"]), values).well_conditioned()
-    solution = Solution(model, values, order, linear, decision_rules(model, values, linear, order))
+    expand = Expansion(model, values, linear, Folding.of(model, linear) if order > 1 else Folding.none(linear))
+    solution = Solution(model, values, order, decision_rules(expand, order), expand)
     if warn and order > 1 and (caution := solution.caution()):
         warnings.warn(caution, BondpremiaWarning, stacklevel=2)
     return solution

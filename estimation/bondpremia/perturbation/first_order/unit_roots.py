@@ -33,7 +33,7 @@ class Roots:
             impact = impact - self.lasting @ impact
         total = impact @ impact.T
         for power in self._powers:
-            total = total + power @ total @ power.T
+            total = total + power.dot(total).dot(power.T)
         return total
 
     def stationary(self, loading: np.ndarray, direct: np.ndarray, reach: np.ndarray | None = None) -> np.ndarray:
@@ -67,7 +67,7 @@ def _powers(transition: np.ndarray) -> list[np.ndarray]:
     """T, T^2, T^4 and so on, until they vanish."""
     powers = [transition]
     with np.errstate(all="ignore"):
-        while len(powers) < _DOUBLINGS and not np.abs(square := powers[-1] @ powers[-1]).sum() < 1e-8:
+        while len(powers) < _DOUBLINGS and not np.vdot(square := powers[-1].dot(powers[-1]), square) < 1e-18:
             powers.append(square)
     return powers
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from bondpremia.errors import SolutionError
 from bondpremia.perturbation.first_order.rules import FirstOrder
 from bondpremia.perturbation.higher_order.fewer_arguments import Folding
 from bondpremia.perturbation.higher_order.formulas import Formulas
-from bondpremia.perturbation.higher_order.next_period import Transition
+from bondpremia.perturbation.higher_order.symmetric import entries, multiplicities
 from bondpremia.perturbation.higher_order.taylor import Taylor
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.language.symbols import Expression
@@ -24,36 +25,30 @@ class Expansion:
     linear: FirstOrder
     folding: Folding
 
-    def __call__(
-        self,
-        label: Hashable,
-        expressions: Callable[[], Sequence[Expression]],
-        rules: Taylor,
-        direction: np.ndarray | None = None,
-    ) -> Taylor:
-        """Their tape is kept under `label`. Given a `direction`, the result's one argument is the distance along it."""
-        formulas, n_x = self._formulas(label, expressions), len(self.linear.states)
+    def __call__(self, formulas: Formulas, rules: Taylor, direction: np.ndarray | None = None) -> Taylor:
+        """Given a `direction`, the result's one argument is the distance along it."""
+        n_x, rows = len(self.linear.states), formulas.rows
         now = rules if direction is None else along(rules, direction)
-        given = Taylor.constant(np.zeros(len(self.folding.source)), now.n_z, now.n_e, now.order)
-        given.z[self.folding.kept] = np.eye(now.n_z) if direction is None else direction[:, None]
-        if self.linear.basis is not None:
-            given.z[:n_x] = self.linear.basis @ given.z[:n_x]
-        rows = formulas.rows
-        polynomials = {
-            "before": given.coefficients[rows["before"]],
-            "shock": given.coefficients[n_x + rows["shock"]],
-            "now": now.coefficients[rows["now"]],
-        }
+        polynomials = {"now": now.coefficients[rows["now"]]}
+        if formulas.hold_arguments:
+            given = np.zeros((len(self.folding.source), now.coefficients.shape[1]))
+            given[self.folding.kept, : now.n_z] = np.eye(now.n_z) if direction is None else direction[:, None]
+            lags = given[:n_x] if self.linear.basis is None else self.linear.basis @ given[:n_x]
+            polynomials |= {"before": lags[rows["before"]], "shock": given[n_x + rows["shock"]]}
         if len(rows["ahead"]):
             polynomials["ahead"] = self.folding.transition(self.states(now))(rules[rows["ahead"]]).coefficients
-        levels = dict.fromkeys(("now", "ahead", "steady"), rules.level)
-        levels |= {"before": rules.level[self.linear.states], "p": np.array(list(self.parameters.values()))}
-        return formulas(levels, polynomials, now)
+        return formulas(self._levels, polynomials, now)
 
     def states(self, rules: Taylor) -> Taylor:
         return rules.like(self.linear.of_states(rules.level), self.linear.of_states(rules.coefficients))
 
-    def _formulas(self, label: Hashable, expressions: Callable[[], Sequence[Expression]]) -> Formulas:
+    @cached_property
+    def _levels(self) -> dict[str, np.ndarray]:
+        levels = dict.fromkeys(("now", "ahead", "steady"), self.linear.levels)
+        return levels | {"before": self.linear.levels[self.linear.states], "p": np.array([*self.parameters.values()])}
+
+    def formulas(self, label: Hashable, expressions: Callable[[], Sequence[Expression]]) -> Formulas:
+        """Recorded once for each model and `label`."""
         model = self.model
         if label not in model.derived:
             names: dict[str, Sequence[str]] = dict.fromkeys(("now", "ahead", "steady"), model.variables)
@@ -64,9 +59,14 @@ class Expansion:
 
 def along(rules: Taylor, direction: np.ndarray) -> Taylor:
     """With z = t `direction`, as polynomials in t."""
-    line = Taylor.constant(np.zeros(rules.n_z), 1, rules.n_e, rules.order)
-    line.z[:, 0] = direction
-    return Transition.into(line, rules.n_z, np.zeros(rules.n_e, dtype=np.int64), np.zeros(rules.n_e))(rules)
+    line = Taylor.constant(rules.level, 1, rules.n_e, rules.order)
+    line.z[:, 0] = rules.z @ direction
+    if rules.order >= 2:
+        line.zz[:, 0, 0], line.s[:] = rules.zz @ direction @ direction, rules.s
+    if rules.order == 3:
+        products = multiplicities(rules.n_z) * direction.take(entries(rules.n_z, 3)).prod(axis=0)
+        line.cubic[:, 0], line.zs[:, 0] = rules.cubic @ products, rules.zs @ direction
+    return line
 
 
 def require_finite(expansion: Taylor, subject: Callable[[int], str]) -> None:

@@ -64,9 +64,11 @@ class Folding:
 
     def unfold(self, rules: Taylor) -> Taylor:
         """From the kept arguments to all of z."""
+        if rules.n_z == len(self.source) and (self.source == np.arange(rules.n_z)).all():
+            return rules
         positions, factors = _unfolding(tuple(self.source.tolist()), rules.n_z, rules.n_e, rules.order)
         coefficients = rules.coefficients.take(positions, axis=1)
-        coefficients *= np.append(self.ratio, 1)[factors].prod(axis=0)
+        coefficients *= np.concatenate([self.ratio, [1.0]]).take(factors).prod(axis=0)
         return Taylor(rules.level, coefficients, len(self.source), rules.n_e, rules.order)
 
 

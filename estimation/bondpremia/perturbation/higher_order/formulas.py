@@ -30,6 +30,7 @@ class Formulas:
             position = {name: row for row, name in enumerate(listed)}
             held = [(slot, position[name]) for slot, (kind, name) in enumerate(inputs) if kind == role]
             self._slots[role], self.rows[role] = np.array(held, dtype=np.int64).reshape(-1, 2).T.copy()
+        self.hold_arguments = any(role in ("before", "shock") for role, _ in inputs)
 
     def __call__(
         self, levels: Mapping[str, np.ndarray], polynomials: Mapping[str, np.ndarray], shape: Taylor

@@ -7,7 +7,7 @@ import numpy as np
 from bondpremia.kernels.compilation import kernel
 from bondpremia.kernels.simd import LANES
 from bondpremia.kernels.small_matrices import multiply, with_padding
-from bondpremia.perturbation.higher_order.symmetric import pairs, places, substitute, triples
+from bondpremia.perturbation.higher_order.symmetric import pairs, place, substitute, triples
 from bondpremia.perturbation.higher_order.taylor import Taylor, offsets
 
 
@@ -23,7 +23,6 @@ class Transition(NamedTuple):
     curvature: np.ndarray  # (x, z z), padded
     target: np.ndarray
     ratio: np.ndarray
-    traces: np.ndarray  # (x, e): where a packed cubic has [x, target, target]
     n_a: int
     n_z: int
     order: int
@@ -35,13 +34,9 @@ class Transition(NamedTuple):
 
     @classmethod
     def into(cls, x: Taylor, n_a: int, target: np.ndarray, ratio: np.ndarray) -> "Transition":
-        curvature, traces = np.empty((0, 0)), np.empty((0, 0), dtype=np.int64)
-        if x.order == 3:
-            curvature = with_padding(x.zz.reshape(len(x), x.n_z**2))
-            traces = places(n_a, 3)[: len(x), target, target].copy()
-        return cls(
-            x.coefficients, with_padding(x.z), x.z.T.copy(), curvature, target, ratio, traces, n_a, x.n_z, x.order
-        )
+        slope = x.z
+        curvature = with_padding(x.zz.reshape(len(slope), x.n_z**2)) if x.order == 3 else np.empty((0, 0))
+        return cls(x.coefficients, with_padding(slope), slope.T.copy(), curvature, target, ratio, n_a, x.n_z, x.order)
 
     def __call__(self, rules: Taylor) -> Taylor:
         out = np.empty((len(rules), self.coefficients.shape[1]))
@@ -69,9 +64,9 @@ def advance(rule: np.ndarray, step: Transition, out: np.ndarray) -> None:
     for j in range(len(out)):
         out[j] = 0
     for i in range(n_x):
-        weight, state = rule[i], step.coefficients[i]
+        weight = rule[i]
         for j in range(len(out) if weight != 0 else 0):
-            out[j] += weight * state[j]
+            out[j] += weight * step.coefficients[i, j]
     for k in range(n_e):
         out[n_z + k] = step.ratio[k] * rule[step.target[k]]
     if step.order == 1:
@@ -80,15 +75,14 @@ def advance(rule: np.ndarray, step: Transition, out: np.ndarray) -> None:
     # The rows of the rule's zz for x and then for the shocks, and those times the slope.
     block, half, whole = np.empty((n_x + n_e, n_x)), np.empty((n_x + n_e, width)), np.empty((n_z, width))
     for i in range(n_x + n_e):
-        row = rule[rule_zz + n_a * (i if i < n_x else step.target[i - n_x]) :]
+        start = rule_zz + n_a * (i if i < n_x else step.target[i - n_x])
         for j in range(n_x):
-            block[i, j] = row[j]
+            block[i, j] = rule[start + j]
     multiply(block, step.slope, half, None)
     multiply(step.across, half[:n_x], whole, None)
     for a in range(n_z):
-        row = out[zz + a * n_z :]
         for b in range(n_z):
-            row[b] += whole[a, b]
+            out[zz + a * n_z + b] += whole[a, b]
         for k in range(n_e):
             out[ze + a * n_e + k] += 2 * step.ratio[k] * half[n_x + k, a]
     out[s] += rule[rule_s]
@@ -100,7 +94,7 @@ def advance(rule: np.ndarray, step: Transition, out: np.ndarray) -> None:
     for i in range(n_x):
         on_risk = rule[rule_zs + i]
         for k in range(n_e):
-            on_risk += 3 * step.ratio[k] ** 2 * rule[rule_cubic + step.traces[i, k]]
+            on_risk += 3 * step.ratio[k] ** 2 * rule[rule_cubic + place(i, step.target[k], step.target[k])]
         for a in range(n_z):
             out[zs + a] += on_risk * step.slope[i, a] + 2 * half[i, a] * step.coefficients[i, s]
     # The cubic has the rule's zz on the slope and the curvature of x, and the rule's own cubic on the slope.
@@ -111,9 +105,9 @@ def advance(rule: np.ndarray, step: Transition, out: np.ndarray) -> None:
     multiply(on_slope, step.curvature, mixed, None)
     for a in range(n_z):
         for b in range(a + 1):
-            row = out[cubic + triples(a) + pairs(b) :]
+            start = cubic + triples(a) + pairs(b)
             for c in range(b + 1):
-                row[c] += mixed[a, b * n_z + c] + mixed[b, a * n_z + c] + mixed[c, a * n_z + b]
+                out[start + c] += mixed[a, b * n_z + c] + mixed[b, a * n_z + c] + mixed[c, a * n_z + b]
     own, size = np.zeros((triples(n_x), LANES)), 0.0
     for j in range(len(own)):
         own[j, 0], size = rule[rule_cubic + j], size + abs(rule[rule_cubic + j])

@@ -7,21 +7,16 @@ forward variables and states, after which all the rest follows by substitution.
 The result is checked by what residual remains. If that is more than rounding error, the same step refines each order.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from bondpremia.errors import InputError, SolutionError
 from bondpremia.kernels.balancing import eliminate_balanced
 from bondpremia.kernels.small_matrices import with_padding
 from bondpremia.perturbation.first_order.diagnosis import ILL_CONDITIONED
-from bondpremia.perturbation.first_order.rules import FirstOrder
 from bondpremia.perturbation.higher_order.expansion import Expansion, along, require_finite
-from bondpremia.perturbation.higher_order.fewer_arguments import Folding
 from bondpremia.perturbation.higher_order.sylvester import expected_terms
 from bondpremia.perturbation.higher_order.symmetric import entries, places
 from bondpremia.perturbation.higher_order.taylor import Taylor
-from bondpremia.perturbation.language.model import Model
 
 MAX_COEFFICIENTS = 40_000_000  # in all decision rules together; solving takes about ten times their 320 MB
 # Errors, as a share of a variable's usual movement: what is left as it is, and what is accepted after refinement.
@@ -30,13 +25,15 @@ _REFINEMENTS = 3
 _MANY_STATES = 16  # from here a Schur basis repays its cost at third order
 
 
-def decision_rules(model: Model, parameters: Mapping[str, float], linear: FirstOrder, order: int) -> Taylor:
+def decision_rules(expand: Expansion, order: int) -> Taylor:
+    """In the arguments that `expand.folding` keeps."""
+    model, linear = expand.model, expand.linear
     (n, n_z), n_x = linear.rules.shape, len(linear.states)
     if n * n_z**order > MAX_COEFFICIENTS:
         raise InputError(f"{n} variables and {n_x} states are too many for order {order}. Use a lower order.")
     if order == 1:
-        return _first_order(linear.levels, linear.rules, len(model.shocks))
-    solver = _Solver(Expansion(model, parameters, linear, Folding.of(model, linear)))
+        return _first_order(linear.levels, linear.rules[:, expand.folding.kept], len(model.shocks))
+    solver = _Solver(expand)
     rules = solver.linear
     for degree in range(2, order + 1):
         rules = rules.to_order(degree)
@@ -49,7 +46,7 @@ def decision_rules(model: Model, parameters: Mapping[str, float], linear: FirstO
                 solver.improve(rules)
         if not solver.error(rules, beside_terms=True) <= ACCEPTED:
             raise SolutionError(f"The solution at order {order} is lost in rounding error. {ILL_CONDITIONED}")
-    return solver.expand.folding.unfold(rules)
+    return rules
 
 
 def _first_order(levels: np.ndarray, slopes: np.ndarray, n_e: int) -> Taylor:
@@ -110,7 +107,8 @@ class _Solver:
     def _lack(self, rules: Taylor, direction: np.ndarray | None = None) -> Taylor:
         """C"""
         equations = self.expand.model.equations
-        residual = self.expand("equations", lambda: [e.left - e.right for e in equations], rules, direction)
+        formulas = self.expand.formulas("equations", lambda: [e.left - e.right for e in equations])
+        residual = self.expand(formulas, rules, direction)
         require_finite(residual, lambda row: f"Equation '{equations[row].name}'")
         return residual.like(residual.level, self.correction @ residual.coefficients)
 

@@ -24,6 +24,12 @@ def places(n: int, degree: int) -> np.ndarray:
     return np.sum([before(index) for before, index in counts], axis=0)
 
 
+@lru_cache(maxsize=32)
+def multiplicities(n: int) -> np.ndarray:
+    """How often each kept entry of a cubic stands in the whole."""
+    return np.bincount(places(n, 3).ravel()).astype(float)
+
+
 @kernel
 def pairs(n: int) -> int:
     return n * (n + 1) // 2
@@ -32,6 +38,12 @@ def pairs(n: int) -> int:
 @kernel
 def triples(n: int) -> int:
     return n * (n + 1) * (n + 2) // 6
+
+
+@kernel
+def place(a: int, b: int, c: int) -> int:
+    """Where the entry [a, b, c] is kept, if b >= c."""
+    return triples(max(a, b)) + pairs(max(min(a, b), c)) + min(a, c)
 
 
 @kernel
@@ -58,8 +70,7 @@ def substitute(tensors: np.ndarray, across: np.ndarray, degree: int) -> np.ndarr
     for a in range(m):
         for b in range(m):
             for c in range(b + 1):
-                place = triples(max(a, b)) + pairs(max(min(a, b), c)) + min(a, c)
-                _copy_row(tensors, place, by_first, a * pairs(m) + pairs(b) + c)
+                _copy_row(tensors, place(a, b, c), by_first, a * pairs(m) + pairs(b) + c)
     part = np.empty((4 * pairs(m), width))
     for start in range(0, n, 4):
         count = min(4, n - start)

@@ -32,7 +32,7 @@ def _edges(n_z: int, n_e: int) -> tuple[int, ...]:
     return 0, n_z, *starts, starts[-1] + n_z
 
 
-@dataclass(frozen=True)
+@dataclass
 class Taylor:
     """Rows of  level + z.z + e.e + zz[z, z] + s + ze[z, e] + zzz[z, z, z] + zs.z.
 

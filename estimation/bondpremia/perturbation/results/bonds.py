@@ -7,12 +7,15 @@ A bond and its risk-neutral twin differ in their risk terms alone, so the twin c
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bondpremia.errors import InputError
 from bondpremia.kernels.compilation import kernel
+from bondpremia.perturbation.higher_order.fewer_arguments import Folding
 from bondpremia.perturbation.higher_order.next_period import Transition, advance
 from bondpremia.perturbation.higher_order.taylor import Taylor, offsets
 from bondpremia.perturbation.results.moments import Moments
@@ -22,13 +25,36 @@ MAX_MATURITY = 1200  # quarters
 ANNUAL_PERCENT = 400
 
 
+class Prices(NamedTuple):
+    """By maturity. A term premium has only the terms s and zs, and second-order rules suffice for both."""
+
+    yields: Taylor
+    premia: np.ndarray
+    premium_slopes: np.ndarray
+
+
 @dataclass(frozen=True)
 class YieldCurve:
     """Yields and term premia in percent a year, as the variables `yield_n` and `term_premium_n`, n in quarters."""
 
-    yields: Process
-    term_premia: Process
-    _risk_slopes: np.ndarray  # the third-order zs of the term premia, which takes only second-order rules
+    _prices: Prices
+    _states: Taylor
+    _shocks: tuple[str, ...]
+    _moments: Moments
+
+    @cached_property
+    def yields(self) -> Process:
+        return self._process("yield", self._prices.yields)
+
+    @cached_property
+    def term_premia(self) -> Process:
+        prices, states = self._prices, self._states
+        rules = Taylor.constant(np.zeros(len(prices.yields)), states.n_z, states.n_e, states.order)
+        if rules.order >= 2:
+            rules.s[:] = prices.premia
+        if rules.order == 3:
+            rules.zs[:] = prices.premium_slopes
+        return self._process("term_premium", rules)
 
     def mean(self) -> pd.DataFrame:
         return self._by_maturity(self.yields.mean(), self.term_premia.mean())
@@ -43,32 +69,26 @@ class YieldCurve:
         paths = self.yields.select([f"yield_{n}" for n in columns]).simulate(shocks)
         return paths.set_axis(pd.Index(columns, name="maturity"), axis=1)
 
+    def _process(self, kind: str, rules: Taylor) -> Process:
+        names = tuple(f"{kind}_{n}" for n in range(1, len(rules) + 1))
+        return Process(names, rules, self._states, self._shocks, self._moments)
+
     @staticmethod
     def _by_maturity(yields: pd.Series, premia: pd.Series) -> pd.DataFrame:
         index = pd.RangeIndex(1, len(yields) + 1, name="maturity")
         return pd.DataFrame({"yield": yields.to_numpy(), "term_premium": premia.to_numpy()}, index=index)
 
 
-def price_bonds(
-    log_discount: Taylor, states: Taylor, shocks: tuple[str, ...], moments: Moments, longest: int
-) -> YieldCurve:
+def price_bonds(log_discount: Taylor, states: Taylor, folding: Folding, longest: int) -> Prices:
+    """The polynomials given are in the arguments that `folding` keeps, and the result is in all of z."""
     if not (isinstance(longest, int | np.integer) and 1 <= longest <= MAX_MATURITY):
         raise InputError(f"A maturity of {longest} is out of range. Choose from 1 to {MAX_MATURITY} whole quarters.")
-    maturities, shape = np.arange(1, longest + 1), (longest, states.coefficients.shape[1])
-    scale = ANNUAL_PERCENT / maturities
-    yields = states.like(-scale * (log_discount.level * maturities), np.empty(shape))
-    premia = states.like(np.zeros(longest), np.zeros(shape))
-    gaps, risk_slopes = np.zeros(longest), np.zeros((longest, states.n_z))
-    _price(log_discount.coefficients[0], Transition.of(states), scale, yields.coefficients, gaps, risk_slopes)
-    if states.order >= 2:
-        premia.s[:] = gaps
-    if states.order == 3:
-        premia.zs[:] = risk_slopes
-
-    def process(name: str, rules: Taylor) -> Process:
-        return Process(tuple(f"{name}_{n}" for n in range(1, longest + 1)), rules, states, shocks, moments)
-
-    return YieldCurve(process("yield", yields), process("term_premium", premia), risk_slopes)
+    maturities = np.arange(1, longest + 1)
+    scale, coefficients = ANNUAL_PERCENT / maturities, np.empty((longest, states.coefficients.shape[1]))
+    premia, slopes = np.zeros(longest), np.zeros((longest, states.n_z))
+    _price(log_discount.coefficients[0], folding.transition(states), scale, coefficients, premia, slopes)
+    yields = states.like(-scale * (log_discount.level * maturities), coefficients)
+    return Prices(folding.unfold(yields), premia, slopes[:, folding.source] * folding.ratio)
 
 
 @kernel
@@ -110,6 +130,6 @@ def _price(
             price[n_z + k] = 0
         for k in range(n_z * n_e if order >= 2 else 0):
             price[ze + k] = 0
-        row, factor = yields[n], -scale[n]
+        factor = -scale[n]
         for i in range(len(price)):
-            row[i] = factor * price[i]
+            yields[n, i] = factor * price[i]

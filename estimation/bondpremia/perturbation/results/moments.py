@@ -34,7 +34,8 @@ class Moments:
         """The mean of the second-order part of the states. With unit roots, that of its stationary part."""
         if self.roots.lasting is not None:
             return self._long_run.mean_state
-        return np.linalg.solve(np.eye(self._n_x) - self.roots.transition, self._drift(self._states))
+        drift = self._states.coefficients[:, : len(self._forcing)] @ self._forcing
+        return np.linalg.solve(np.eye(self._n_x) - self.roots.transition, drift)
 
     def stationary(self, loadings: np.ndarray, reach: np.ndarray | None = None) -> np.ndarray:
         return self.roots.stationary(loadings[:, : self._n_x], loadings[:, self._n_x :], reach)
@@ -50,7 +51,7 @@ class Moments:
             return np.where(self.stationary(rules.z), rules.level, np.nan)
         if self.roots.lasting is not None:
             return rules.level + self._long_run.shift(rules)
-        return rules.level + rules.z[:, : self._n_x] @ self.mean_state + self._drift(rules)
+        return rules.level + rules.coefficients[:, : len(self._mean_terms)] @ self._mean_terms
 
     def sd(self, loadings: np.ndarray) -> np.ndarray:
         return np.sqrt(np.maximum(((self.existing(loadings) @ self.variance) * loadings).sum(axis=1), 0))
@@ -59,5 +60,11 @@ class Moments:
     def _long_run(self) -> LongRun:
         return LongRun(self._states, self.roots, self.variance)
 
-    def _drift(self, rules: Taylor) -> np.ndarray:
-        return rules.s + rules.zz.reshape(len(rules), self.variance.size) @ self.variance.ravel()
+    @cached_property
+    def _forcing(self) -> np.ndarray:
+        """The means of what the blocks z, e, zz and s multiply, if the states had no second-order part."""
+        return np.concatenate([np.zeros(self._states.n_z + self._states.n_e), self.variance.ravel(), [1.0]])
+
+    @cached_property
+    def _mean_terms(self) -> np.ndarray:
+        return np.concatenate([self.mean_state, self._forcing[self._n_x :]])

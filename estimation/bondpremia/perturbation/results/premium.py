@@ -101,12 +101,12 @@ def _premia(model: Model, name: str | None, longest: int, draws: Sequence[Mappin
         except SolutionError as error:
             raise SolutionError(f"One of the draws cannot be priced. {error}") from None
         moments = solution._moments
-        curve = solution._bonds(solution._second_order, max(longest, TEN_YEARS) if name is None else longest)
-        yields, premia = moments.mean(curve.yields.rules), moments.mean(curve.term_premia.rules)
+        prices = solution._prices(solution._second_order, max(longest, TEN_YEARS) if name is None else longest)
+        yields, premia = moments.mean(prices.yields), prices.premia
         if name is None:
-            mean, risk_slope = premia[TEN_YEARS - 1], curve._risk_slopes[[TEN_YEARS - 1]]
+            mean, risk_slope = premia[TEN_YEARS - 1], prices.premium_slopes[[TEN_YEARS - 1]]
         else:
-            own = solution.process([name]).rules
+            own = solution._formulas(solution._folded, (name,))
             mean, risk_slope = moments.mean(own)[0], own.zs
         summary = BASIS_POINTS * mean, BASIS_POINTS * moments.sd(risk_slope)[0], solution.caution() is None
         rows.append(np.concatenate([summary, yields[:longest], premia[:longest]]))

@@ -28,13 +28,12 @@ from bondpremia.kernels import linking
 
 # Sums may be reordered and fused, so that they vectorise; NaN and infinity keep their meaning.
 _ARITHMETIC = {"contract", "reassoc"}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile `function` at its first call, once per machine. Division by zero gives inf or NaN, as in NumPy."""
-    dispatcher: Any = numba.njit(
-        error_model="numpy", fastmath=_ARITHMETIC, nogil=True, no_cfunc_wrapper=True, pipeline_class=linking.Pipeline
-    )(function)
+    dispatcher: Any = numba.njit(fastmath=_ARITHMETIC, pipeline_class=linking.Pipeline, **_OPTIONS)(function)
     dispatcher._cache = _KernelCache(function)
     return dispatcher
 

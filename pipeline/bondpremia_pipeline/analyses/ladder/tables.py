@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from bondpremia.errors import SolutionError
-from bondpremia.models.ladder import steady_rent
+from bondpremia.models.ladder import SHOCKS, steady_rent
 from bondpremia.parameters import resolve
 from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.solution import Solution, solve
@@ -35,6 +35,9 @@ def solved(model: Model, parameters: Mapping[str, float], warn: bool = True) -> 
                 f"No steady state with {parameter.name} ({parameter.symbol}) = {value:g}. "
                 f"Choose a value {'below 1' if value else 'above 0'}."
             )
+    for name in (f"rho_{shock}" for shock in SHOCKS):
+        if abs(values[name]) == 1:
+            raise SolutionError(f"With a unit root the yields have no mean or variance. Keep {name} between -1 and 1.")
     _require_steady_state(SimpleNamespace(**values))
     return solve(model, values, order=2, warn=warn)
 

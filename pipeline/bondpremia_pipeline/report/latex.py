@@ -1,4 +1,4 @@
-"""A table as LaTeX floats that need only booktabs, and that fit the text block of a standard article."""
+"""A table as LaTeX floats that need only booktabs, and that fit a page."""
 
 import textwrap
 
@@ -11,27 +11,25 @@ _ESCAPED = {
     **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}"},
     **{"\u2212": "$-$", "\u2264": r"$\le$", "\u2265": r"$\ge$", "\u2248": r"$\approx$", "\u221e": r"$\infty$"},
 }
-_WIDTH, _HEIGHT = 345, 440  # points, at LaTeX's defaults: a line, and a page less the caption and the note
-# By size of type, in points: the mean width of a character, and the height of a line.
-_SIZES = {"small": (4.6, 11), "footnotesize": (4.25, 9.5), "scriptsize": (4.0, 8), "tiny": (3.4, 6)}
-_GAP, _PROSE = 6, 18  # points between columns, and the least number of characters in a line of prose
+_HEIGHT = 440  # points: the text of a page at LaTeX's defaults, less the caption and the note
+# By size of type, in points: the mean width of a character, the height of a line, and the width to keep within.
+# That is LaTeX's default line; but rather than shrink further, a table grows to the line between margins of an inch.
+_SIZES = {"small": (4.6, 11, 345), "footnotesize": (4.25, 9.5, 345), "scriptsize": (4.0, 8, 465), "tiny": (3.4, 6, 465)}
+_GAP, _PROSE = 6, 16  # points between columns, and the least number of characters in a line of prose
 
 
 def as_latex(table: Table) -> str:
     """In the largest type that fits the line. A table that is too long for a page continues in further floats."""
     text = as_text(table)
     widths = _least_widths(text)
-    room = {size: (_WIDTH - _GAP * (len(widths) - 1)) / wide for size, (wide, _) in _SIZES.items()}
+    room = {size: (line - _GAP * (len(widths) - 1)) / wide for size, (wide, _, line) in _SIZES.items()}
     size = next((size for size in _SIZES if sum(widths) <= room[size]), "tiny")
     widths = _widened(text, widths, max(room[size] - sum(widths), 0))
     columns = "".join(
-        f"p{{{width * _SIZES[size][0] / _WIDTH:.3f}\\linewidth}}" if prose else "lr"[k >= text.labels]
-        for k, (width, prose) in enumerate(zip(widths, text.prose, strict=True))
+        f"p{{{width * _SIZES[size][0]:.0f}pt}}" if prose else "l" if left else "r"
+        for width, prose, left in zip(widths, text.prose, text.left, strict=True)
     )
-    header = [
-        _stacked(cell, width, k < text.labels or text.prose[k])
-        for k, (cell, width) in enumerate(zip(text.header, widths, strict=True))
-    ]
+    header = list(map(_stacked, text.header, widths, text.left))
     pages, lines = _pages(text, widths, _HEIGHT / _SIZES[size][1]), []
     for number, rows in enumerate(pages):
         caption = f"\\caption{{{_escaped(table.title)}{' (continued)' if number else ''}}}"

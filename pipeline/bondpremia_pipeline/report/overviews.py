@@ -22,8 +22,8 @@ def _scorecard(chapters: Iterable[Chapter]) -> Chapter | None:
     if not claims:
         return None
     papers = {paper: [c for c in claims if c.paper == paper] for paper in dict.fromkeys(c.paper for c in claims)}
-    rows = [(c.paper, c.what, c.theirs, c.ours, _HOLDS[c.holds], c.rule) for group in papers.values() for c in group]
-    frame = pd.DataFrame(rows, columns=["paper", "claim", "theirs", "ours", "holds", "rule"]).set_index(
+    rows = [(c.paper, c.what, _HOLDS[c.holds], c.theirs, c.ours, c.rule) for group in papers.values() for c in group]
+    frame = pd.DataFrame(rows, columns=["paper", "claim", "holds", "theirs", "ours", "rule"]).set_index(
         ["paper", "claim"]
     )
     tested = frame["holds"][frame["holds"] != _HOLDS[None]]

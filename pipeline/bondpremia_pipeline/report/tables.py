@@ -18,6 +18,7 @@ class TableText:
     rows: list[list[str]]
     labels: int  # how many columns, from the left, name the row
     prose: list[bool]  # by column
+    left: list[bool]  # by column: whether it holds names or words, and not numbers
     groups: list[str]  # by row: the heading that it stands under, if any
 
 
@@ -34,6 +35,8 @@ def as_text(table: Table) -> TableText:
         rows=[list(row) for row in zip(*labels, *values, strict=True)],
         labels=len(labels),
         prose=[any(len(text) > _WORDY for text in column) for column in labels + values],
+        left=[True] * len(labels)
+        + [any(text[:1].isalpha() or len(text) > _WORDY for text in column) for column in values],
         groups=groups,
     )
 

@@ -57,7 +57,7 @@ def test_text_is_never_html(text):
     def tags(words):
         offers = {"checks": [Check(False, words, words)], "headlines": [Headline("key", words, 1.0, words)]}
         chapter = render(Chapter(words, [Text(words), table_of(words)], [words], **offers))
-        return re.findall(r'<\w*|"', page(words, words, {"chapter": chapter}))
+        return re.findall(r'<\w*|"', page(words, words, {"chapter": chapter}).replace(' class="left"', ""))
 
     assert tags(text) == tags("a")
 
@@ -74,7 +74,10 @@ def test_long_and_wide_tables_fit_a_latex_page(tmp_path):
     frame = pd.DataFrame(-1.234, rows, [f"a long heading, {k}%" for k in range(7)]).assign(prose="some words " * 9)
     source = as_latex(Table("t", "A title", frame, "A note.", grouped=True))
     assert source.count(r"\tabularnewline") == len(frame)
-    start = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    start = (
+        r"\documentclass{article}\usepackage{booktabs}\textwidth=469pt"  # between margins of an inch
+        r"\renewcommand\makebox[2][]{\hbox to #1{\hfil#2\hfil}}\begin{document}"  # which complains when overfull
+    )
     (tmp_path / "t.tex").write_text(f"{start}\n{source}\\end{{document}}", encoding="utf-8")
     run = subprocess.run([program, "-interaction=nonstopmode", "t.tex"], cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0 and not re.search("Overfull|too large", run.stdout), run.stdout

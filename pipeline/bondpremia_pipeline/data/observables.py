@@ -228,5 +228,5 @@ def _origin(snapshot: Snapshot, own: str | None) -> str:
         f"on {manifest.time[:10]}{as_of}.",
         "mirror": f"The observables are built from US data in a local mirror of FRED ({manifest.location}){as_of}.",
         "embedded": "The observables are built from the embedded stand-in data (statsmodels' US macrodata), "
-        "which have no tax or transfers and are not the paper's series.",
+        "which have no tax or transfers.",
     }[manifest.source]

@@ -76,7 +76,7 @@ def _mode(estimate: Estimate) -> list[Block]:
     mode = estimate.search
     text = (
         f"The chains start around the posterior mode, where the log posterior is {mode.log_posterior:.3f}. "
-        f"Of {len(mode.starts)} starting points, {mode.starts_agreeing} climbed to it."
+        f"The search climbed to it from {mode.starts_agreeing} of {len(mode.starts)} starts."
     )
     if mode.starts_agreeing < len(mode.starts):
         text += " The others stopped lower, so there may be further modes, which chains started here can miss."

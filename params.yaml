@@ -83,6 +83,16 @@ premium:
   draws: null                     # Posterior draws priced at third order. (100, 1000, 5000)
   longest_maturity: 80            # The end of the mean yield curve, in quarters.
 
+term_premium:
+  start: null                     # The first quarter. Unset: 1971Q1.
+  end: null                       # The last quarter. Unset: the last that the data and the curve complete.
+  draws: null                     # Posterior draws behind the 90% bands. (30, 600, 4000)
+  nuts:
+    draws: null                   # Draws kept from each chain. (60, 750, 5000)
+    tune: null                    # Warm-up steps, which set step size and mass matrix. (60, 250, 1000)
+    chains: null                  # Independent chains. (2, 4, 4)
+    target_accept: 0.8            # Raise it for shorter steps and fewer divergences.
+
 dynamics:
   horizon: 40                     # Quarters of each impulse response.
   variables: []                   # Those whose responses are drawn. Unset: the observed ones, then the first.

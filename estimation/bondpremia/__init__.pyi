@@ -13,6 +13,7 @@ from .inference.checks.model_mistakes import check_model as check_model
 from .inference.checks.recovery import recover as recover
 from .inference.likelihood.likelihood import Likelihood as Likelihood
 from .inference.likelihood.op import likelihood_term as likelihood_term
+from .inference.likelihood.smoothed_yields import smooth_yields as smooth_yields
 from .inference.likelihood.smoother import smooth as smooth
 from .inference.mode import find_mode as find_mode
 from .inference.samplers.convergence import convergence as convergence

@@ -53,7 +53,28 @@ PARAMETERS = (
 )
 
 # The posterior mode on US data, 1971Q1 to 2007Q4, for results that have no yield curve to estimate from.
-US_MODE: dict[str, float] = {}
+US_MODE = {
+    "risk_aversion": 60.542,
+    "habit": 0.45377,
+    "phillips_slope": 0.06393,
+    "rate_smoothing": 0.66705,
+    "rate_inflation": 2.4032,
+    "rate_output": 0.033214,
+    "rho_technology": 0.9912,
+    "rho_demand": 0.96293,
+    "rho_target": 0.93099,
+    "rho_belief": 0.98349,
+    "sigma_technology": 0.011615,
+    "sigma_demand": 0.034444,
+    "sigma_target": 0.0017835,
+    "sigma_belief": 0.050913,
+    "sigma_markup": 0.0032952,
+    "sigma_rate": 0.0029571,
+    "slope_error_4": 0.15737,
+    "slope_error_20": 0.072716,
+    "slope_error_40": 0.084146,
+    "rho_error": 0.89496,
+}
 
 
 def surplus(before: Period, now: Period, p: Parameters) -> Expression:

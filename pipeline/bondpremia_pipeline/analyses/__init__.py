@@ -4,6 +4,7 @@
 ANALYSES = (
     "estimation",
     "premium",
+    "term_premium",
     "dynamics",
     "fiscal_paper",
     "regressions",

@@ -46,7 +46,7 @@ def log_evidence(
         raise InputError("The mode or the draws are of other parameters than this likelihood's. Estimate it again.")
     notes, at_mode, harmonic, bridged, error = [], None, None, None, None
     try:
-        at_mode = _laplace(likelihood, mode)
+        at_mode = laplace(likelihood, mode)
     except SolutionError as reason:
         notes.append(f"There is no Laplace approximation: {reason}.")
     try:
@@ -59,7 +59,7 @@ def log_evidence(
     return Evidence(at_mode, harmonic, bridged, error, tuple(notes))
 
 
-def _laplace(likelihood: Likelihood, mode: Mode) -> float:
+def laplace(likelihood: Likelihood, mode: Mode) -> float:
     if mode.flat_directions:
         raise SolutionError(f"the Hessian at the mode is not positive definite along {'; '.join(mode.flat_directions)}")
     prior, x = JointPrior(likelihood.model.priors), mode.parameters.to_numpy()

@@ -66,6 +66,20 @@ stages:
       *reader, *settings, *store]
     outs:
     - data/results/premium: {persist: true}
+  term_premium:
+    cmd: bondpremia stage term_premium
+    params: [seed, profile]
+    deps: [data/plan/term_premium.json, *raw, &yields data/processed/yields, *inference, *kernels, &epstein_zin_py estimation/bondpremia/models/epstein_zin.py,
+      *perturbation, &regressions estimation/bondpremia/regressions, &term_premium pipeline/bondpremia_pipeline/analyses/term_premium,
+      *data, *engine, *models, *reader, *settings, *store]
+    outs:
+    - data/results/term_premium: {persist: true}
+  term_premium_fiscal:
+    cmd: bondpremia stage term_premium_fiscal
+    deps: [data/plan/term_premium_fiscal.json, *raw, *yields, &results_term_premium data/results/term_premium, *inference,
+      *kernels, *epstein_zin_py, *fiscal, *perturbation, *term_premium, *data, *engine, *models, *reader, *settings, *store]
+    outs:
+    - data/results/term_premium_fiscal: {persist: true}
   dynamics:
     cmd: bondpremia stage dynamics
     deps: [data/plan/dynamics.json, *model_json, *observables_csv, *mode_json, *inference, *kernels, *fiscal, *perturbation,
@@ -90,8 +104,8 @@ stages:
   history:
     cmd: bondpremia stage history
     params: [results, seed, profile]
-    deps: [data/plan/history.json, *model_json, *observables_csv, *mode_json, *nuts_nc, &yields data/processed/yields,
-      *inference, *kernels, *fiscal, *perturbation, *fiscal_paper, *data, *engine, *models, *reader, *settings, *store]
+    deps: [data/plan/history.json, *model_json, *observables_csv, *mode_json, *nuts_nc, *yields, *inference, *kernels,
+      *fiscal, *perturbation, *fiscal_paper, *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/results/history: {persist: true}
   premium_gap:
@@ -104,7 +118,7 @@ stages:
   regressions:
     cmd: bondpremia stage regressions
     params: [regressions, profile]
-    deps: [data/plan/regressions.json, *yields, &regressions estimation/bondpremia/regressions, &analyses_regressions pipeline/bondpremia_pipeline/analyses/regressions,
+    deps: [data/plan/regressions.json, *yields, *regressions, &analyses_regressions pipeline/bondpremia_pipeline/analyses/regressions,
       *data, *engine, *models, *reader, *settings, *store]
     outs:
     - data/results/regressions: {persist: true}
@@ -165,12 +179,13 @@ stages:
     params: [profile, seed, model, pricing, tax_observable, priors, fixed, measurement_error, data, sample, mode, metropolis,
       nuts, premium, results, regressions, diagnostics, habitat, crunch, ladder]
     deps: [data/plan/report.json, *raw, *observables_csv, *observables_json, *moment_series_csv, *variants, *yields, *model_json,
-      *mode_json, data/posterior/metropolis.nc, *nuts_nc, data/results/premium, data/results/dynamics, data/results/responses,
-      data/results/scenarios, data/results/history, data/results/premium_gap, *results_regressions, data/results/model_regressions,
-      data/results/evidence, data/results/checks, data/results/recovery, data/results/habitat, data/results/crunch, data/results/ladder,
-      *inference, *kernels, *crunch, *fiscal, *habitat, *ladder_py, *perturbation, *regressions, *analyses_crunch, *diagnostics,
-      *dynamics, *estimation, *fiscal_paper, *analyses_habitat, *ladder, *premium, *analyses_regressions, *data, *engine,
-      *models, *reader, pipeline/bondpremia_pipeline/report, *settings, *store]
+      *mode_json, data/posterior/metropolis.nc, *nuts_nc, data/results/premium, *results_term_premium, data/results/term_premium_fiscal,
+      data/results/dynamics, data/results/responses, data/results/scenarios, data/results/history, data/results/premium_gap,
+      *results_regressions, data/results/model_regressions, data/results/evidence, data/results/checks, data/results/recovery,
+      data/results/habitat, data/results/crunch, data/results/ladder, *inference, *kernels, *crunch, *epstein_zin_py,
+      *fiscal, *habitat, *ladder_py, *perturbation, *regressions, *analyses_crunch, *diagnostics, *dynamics, *estimation,
+      *fiscal_paper, *analyses_habitat, *ladder, *premium, *analyses_regressions, *term_premium, *data, *engine, *models,
+      *reader, pipeline/bondpremia_pipeline/report, *settings, *store]
     outs:
     - reports/index.html: {persist: true}
     - reports/figures: {persist: true}

@@ -108,7 +108,7 @@ def third_order(model: bp.Model, shocks: np.ndarray) -> None:
     script = THIRD_ORDER + timed("solving", "dr = third_order(M_)", 2)
     script += timed("simulating", "out.path = pruned_path(M_, dr, given.shocks)", 1, 3)
     dynare = run_dynare(dynare_file(model, order=3, reported=False).text, script, shocks=shocks)
-    race("third-order solution", dynare["solving"], cpu_seconds(lambda: bp.solve(model, order=3), 3, 10), 20)
+    race("third-order solution", dynare["solving"], cpu_seconds(lambda: bp.solve(model, order=3), 3, 10), 75)
     # Dynare simulates every variable of the model, and so do we here.
     plain = copy.copy(model)
     plain.reported, plain.maturities, plain.derived = {name: symbol("now", name) for name in model.variables}, (), {}

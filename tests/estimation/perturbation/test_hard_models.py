@@ -15,6 +15,7 @@ import bondpremia as bp
 from bondpremia import Equation, Parameter, exp, log
 from bondpremia.kernels.balancing import balance, balanced
 from bondpremia.perturbation.first_order.qz import qz_state_space
+from bondpremia.perturbation.first_order.unit_roots import Roots
 
 
 @cache
@@ -246,3 +247,11 @@ def test_an_initial_state_is_given_in_variables_whatever_basis_the_states_are_he
     path = solution.process().impulse_response("harvest", 4)
     parts = bp.path_by_shock(solution, np.zeros((3, 1)), ["land"], initial_state=path.iloc[0])
     assert_allclose(parts["land", "initial state"], path.land[1:], rtol=1e-8)
+
+
+def test_rounding_error_in_a_chain_of_lags_is_no_unit_root():
+    generator, transition = np.random.default_rng(0), np.diag([0, 0, 1.0, 1, 1, 1], -1)
+    transition[:3, :3] = [[1, 0.3, 0], [0, 0.5, 0.2], [0, 0.1, 0.4]]
+    transition += 1e-17 * generator.standard_normal((7, 7)) * 1e-4 ** np.arange(7)
+    roots = Roots(transition, np.eye(7, 2))
+    assert roots.stationary(np.eye(7), np.zeros((7, 1))).tolist() == [False] + [True] * 6

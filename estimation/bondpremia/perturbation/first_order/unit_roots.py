@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from bondpremia.kernels.balancing import WELL_SCALED
+
 _DOUBLINGS = 28  # powers of a root within about 1e-7 of one have not vanished by then: it is a unit root
 _UNIT_ROOT = 1 - 1e-7
 _CANCELLED = 1e-8  # a sum this small against its terms is zero
@@ -76,7 +78,9 @@ def schur_form(transition: np.ndarray, first: float = 0.0) -> tuple[np.ndarray, 
     """F, B, its inverse, and k: transition = B F inv(B), with F nearly triangular, led by k roots over `first`."""
     from scipy.linalg import matrix_balance, schur  # slow to import
 
-    scaled, (units, _) = matrix_balance(transition, permute=False, separate=True)
+    # Balancing takes rounding error for a coupling to be magnified, so it is kept for when there are huge entries.
+    is_wide = np.abs(transition).max(initial=0) > WELL_SCALED
+    scaled, (units, _) = matrix_balance(transition, permute=False, scale=is_wide, separate=True)
     form, rotation, count = schur(scaled, sort=lambda real, imaginary: math.hypot(real, imaginary) >= first)
     return form, units[:, None] * rotation, rotation.T / units, count
 

@@ -34,7 +34,8 @@ class LongRun:
         self.mean_state = np.linalg.solve(identity - roots.fading, forcing)  # of r
         spread = np.sqrt(np.abs(variance.diagonal()) + np.pad((on_n**2).sum(axis=1), (0, states.n_e)))
         pushes = states.zz * np.outer(spread, spread)
-        self._second_reach = roots.reached_by(np.column_stack([states.s, pushes.reshape(n_x, -1)]))
+        spanning = np.linalg.qr(np.column_stack([states.s, pushes.reshape(n_x, -1)]).T, mode="r").T  # fewer columns
+        self._second_reach = roots.reached_by(spanning)
 
     def shift(self, rules: Taylor) -> np.ndarray:
         """The mean less the steady state, or NaN."""

@@ -24,8 +24,13 @@ def chapter(job: Job) -> Chapter:
         return Chapter("Provenance", [Text(run)], ["This run read no data."], part=Part.PROVENANCE)
     manifest = open_snapshot(job.root).manifest
     summary = {} if "observables" in job.left_out else load_observables_summary(job.root)
-    checks = [*_stand_ins(manifest), *(Check(False, _UNUSUAL, alert) for alert in summary.get("alerts", ()))]
+    # A model that has its own data, or is not estimated, takes no harm from a source that it does not use.
+    uses_source = not summary or (bool(sample(job)) and not summary["own_observables"])
+    unusual = [Check(False, _UNUSUAL, alert) for alert in summary.get("alerts", ())]
+    checks = [*_stand_ins(manifest), *unusual] if uses_source else []
     warnings = [text for text in summary.get("warnings", manifest.warnings) if text not in summary.get("alerts", ())]
+    if manifest.failure and not uses_source:
+        warnings.append(manifest.failure)
     blocks: list[Block] = list(map(Caution, warnings))
     if sample(job):
         blocks.append(_observables(Estimate(job.root)))
@@ -38,16 +43,12 @@ def chapter(job: Job) -> Chapter:
 
 
 def _stand_ins(manifest: Manifest) -> list[Check]:
-    """Whether the data are those that were asked for. A user's own files need no source."""
-    if manifest.source == "embedded" and manifest.source_files and not _own_observables(manifest):
+    """Whether the data are those that were asked for."""
+    if manifest.source == "embedded" and manifest.source_files:
         return [Check(False, "the data are the embedded stand-ins", f"{_STAND_INS} {manifest.failure or _CURE}")]
     if manifest.failure:
         return [Check(False, "a download failed", manifest.failure)]
     return []
-
-
-def _own_observables(manifest: Manifest) -> bool:
-    return any(name.startswith("own/observables.") for name in manifest.files)
 
 
 def _origin(manifest: Manifest) -> str:

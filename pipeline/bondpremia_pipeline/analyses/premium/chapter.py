@@ -11,7 +11,7 @@ from bondpremia_pipeline.report.style import BLACK, BLUE, VERMILION, density, pa
 from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.processed import load_observables_summary
 
-TITLE, _RANK = "The bond premium", 20
+TITLE = "The bond premium"
 _MATURITIES = (1, 4, 8, 20, 40, 60, 80, 120, 200, 400)  # quarters, for the table
 
 
@@ -19,7 +19,7 @@ def chapter(job: Job) -> Chapter:
     results, declared = job.results("premium"), Estimate(job.root).declaration
     summary = results.summary()
     if "skipped" in summary:
-        return Chapter(TITLE, [], [summary["skipped"]], rank=_RANK)
+        return Chapter(TITLE, [], [summary["skipped"]], rank=90)
     # The paper's figures, its model's and its data's, are no yardstick for a user's own data.
     paper = None if load_observables_summary(job.root)["own_observables"] else declared.published
     draws, curve = results.read("draws"), results.read("curve")
@@ -56,7 +56,7 @@ def chapter(job: Job) -> Chapter:
         blocks,
         [finding],
         metrics,
-        rank=_RANK,
+        rank=20,
         headlines=[Headline("premium_bp", label, premium["mean"], "basis points", band, _digits(premium["mean"]))],
         best_figure="premium_density",
         checks=[check],

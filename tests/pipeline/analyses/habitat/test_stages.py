@@ -12,6 +12,7 @@ from bondpremia_pipeline.analyses.regressions import data_stage as regressions
 from bondpremia_pipeline.analyses.regressions.stored import MODEL
 from bondpremia_pipeline.data import fetch, yields
 from bondpremia_pipeline.engine.job import Job
+from bondpremia_pipeline.engine.plan import wanted_files
 from bondpremia_pipeline.report.blocks import Caution, Text
 from bondpremia_pipeline.report.tables import as_text
 from bondpremia_pipeline.settings.loading import load_settings
@@ -22,7 +23,8 @@ SHORT = {"profile": "quick", "habitat.evaluations": "2", "habitat.simulated_year
 
 
 def job_in(root, **changes):
-    return Job(load_settings(root, SHORT | changes), root, root)
+    settings = load_settings(root, SHORT | changes)
+    return Job(settings, root, root, wanted=wanted_files(settings, ["habitat"]))
 
 
 def store_curve(root, curve):

@@ -102,18 +102,19 @@ def monetary(in_levels):
         return [
             Equation("z", now.z, p.rho * before.z + 0.02 * shock.z),
             Equation("rule", 0.99 * inflation**-1.5 * exp(0.01 * shock.rate), discount(now, ahead, p)),
-            Equation("money", balances, 0.7 * last + 0.3 * exp(now.z) / inflation**2),
+            Equation("money", balances, 0.7 * last + p.demand * exp(now.z) / inflation**2),
         ]
 
     return bp.Model(
         name="monetary",
         variables=["z", "price", "money"],
         shocks=["z", "rate"],
-        parameters=[Parameter("rho", 0.9)],
+        parameters=[Parameter("rho", 0.9), Parameter("demand", 0.3, prior=bp.Prior("gamma", 0.3, 0.1))],
         equations=equations,
         steady_state_guess={"z": 0.1, "price": 1.2, "money": 0.9},
         discount=discount,
         reported=lambda before, now, p: {"balances": real(before, now)[0], "inflation": log(real(before, now)[2])},
+        observables=lambda before, now, p: {"balances": log(real(before, now)[0])},
         maturities=[8],
     )
 
@@ -129,6 +130,12 @@ def test_a_model_in_levels_has_the_moments_and_bonds_of_its_stationary_form(orde
     assert bp.ergodic_responses(levels.process(), 5).notna().all(axis=None)
     draws = pd.DataFrame({"rho": [0.5]})
     assert_allclose(*(bp.premium_density(s.model, draws, 4).premium.iloc[:, :2] for s in (levels, ratios)), atol=1e-8)
+
+
+def test_the_likelihood_follows_a_steady_state_whose_jacobian_is_singular():
+    data = pd.DataFrame({"balances": [9.0, 11.0, 12.0]})
+    levels, ratios = (bp.Likelihood(monetary(form), data).value_and_gradient([0.33]) for form in (True, False))
+    assert_allclose(np.hstack(levels), np.hstack(ratios), rtol=1e-6)
 
 
 def test_a_square_of_a_random_walk_has_no_mean():

@@ -78,9 +78,9 @@ def _solve(
         # From zero, doubling misses a solution in which a jump variable must offset an explosive state that it does
         # not depend on (debt under active fiscal policy). Any generic start finds it; the answer does not depend on it.
         policy = zeros(len(forward), len(states))
-        for i in range(len(forward)):
-            for j in range(len(states)):
-                policy[i, j] = attempt * 0.1 * math.sin(1.0 + i * i + 7.0 * j * (i + j + 1))
+        for i in range(n_f if attempt else 0):
+            for j in range(n_x):
+                policy[i, j] = 0.1 * math.sin(1.0 + i * i + 7.0 * j * (i + j + 1))
         rules = others.copy()
         if not (eliminate(_impact(now, others, policy, states), rules) and _double(rules, states, forward, policy)):
             continue

@@ -206,7 +206,7 @@ def _out_of_sample(results: Results, summary: dict[str, Any], outside: pd.DataFr
         ),
         f"Its level depends on the old trend: consumption ends {abs(gap):.0f}% {'under' if gap < 0 else 'over'} it.",
     ]
-    blocks = [
+    blocks: list[Block] = [
         Heading("Out of sample"),
         Text(" ".join(said)),
         figures.out_of_sample(results.read("at_modes"), outside, until),

@@ -12,7 +12,7 @@ from bondpremia_pipeline.settings.section import Section
 DEFAULT_SAMPLE = ("1971Q1", "2007Q4")
 
 
-def _quarter(value: object, quarter_of_a_year: int) -> str:
+def parse_quarter(value: object, quarter_of_a_year: int) -> str:
     text = str(value).strip().upper()
     if match := re.fullmatch(r"([0-9]{4})(?:(?:[-: ]?Q|:)([1-4]))?", text):
         year, quarter = match[1], match[2] or quarter_of_a_year
@@ -31,8 +31,8 @@ def _span(text: str) -> list[str]:
     """The quarters of `2009Q1-2015Q4`, or the one that `text` names."""
     match = re.fullmatch(r"\s*([0-9]{4}Q[1-4])\s*(?:-|TO)\s*([0-9]{4}Q[1-4])\s*", text.upper())
     if not match:
-        return [_quarter(text, 1)]
-    first, last = _quarter(match[1], 1), _quarter(match[2], 4)
+        return [parse_quarter(text, 1)]
+    first, last = parse_quarter(match[1], 1), parse_quarter(match[2], 4)
     if first > last:
         raise ValueError(f"'{text}' ends before it begins. Swap its quarters")
     quarters = (f"{year}Q{quarter}" for year in range(int(first[:4]), int(last[:4]) + 1) for quarter in "1234")
@@ -156,7 +156,7 @@ class SampleSettings(Section):
     @field_validator("start", "end", "first_quarter", mode="before")
     @classmethod
     def _as_quarter(cls, value: object, info: ValidationInfo) -> str | None:
-        return None if value is None else _quarter(value, 4 if info.field_name == "end" else 1)
+        return None if value is None else parse_quarter(value, 4 if info.field_name == "end" else 1)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -2,10 +2,11 @@
 
 from typing import Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from bondpremia_pipeline.settings.data import SampleSettings
+from bondpremia_pipeline.settings.data import parse_quarter
 from bondpremia_pipeline.settings.estimation import MAX_DRAWS, NutsSettings
+from bondpremia_pipeline.settings.section import Section
 
 
 class TermPremiumNutsSettings(NutsSettings):
@@ -18,7 +19,7 @@ class TermPremiumNutsSettings(NutsSettings):
     }
 
 
-class TermPremiumSettings(SampleSettings):
+class TermPremiumSettings(Section):
     KEY = "term_premium"
 
     start: str | None = Field(None, description="The first quarter. Unset: 1971Q1.")
@@ -27,6 +28,11 @@ class TermPremiumSettings(SampleSettings):
     nuts: TermPremiumNutsSettings = TermPremiumNutsSettings.model_validate({})
 
     PROFILES: ClassVar[dict[str, dict[str, Any]]] = {"quick": {"draws": 30}, "paper": {"draws": 4000}}
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _as_quarter(cls, value: object, info: ValidationInfo) -> str | None:
+        return None if value is None else parse_quarter(value, 1 if info.field_name == "start" else 4)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -98,6 +98,14 @@ def test_the_options_apply_to_other_data_too(read, options, expected):
     np.testing.assert_allclose(study.prepared(pd.DataFrame({"y": VALUES}))["y"], expected)
 
 
+def test_a_blank_line_in_a_single_column_is_missing_and_dates_may_stand_anywhere(read, tmp_path):
+    study = read("<AR>varobs y; estimation(datafile=d);")
+    (tmp_path / "d.csv").write_text("y\n1\n2\n\n4\n8\n")
+    np.testing.assert_array_equal(study.observables()["y"], VALUES)
+    (tmp_path / "d.csv").write_text("y,date\n1,1990-04-01\n\n2,1990-07-01\n")
+    assert study.observables().index.equals(QUARTERS[:2])
+
+
 def test_another_sample(read, tmp_path):
     scipy.io.savemat(tmp_path / "d.mat", {"y": VALUES})
     study = read("<AR>varobs y; estimation(datafile=d, first_obs=2, nobs=3);")

@@ -233,6 +233,14 @@ def test_against_dynare(tmp_path, monkeypatch, ending):
     assert result["verdict"] == "agrees", result
 
 
+def test_the_further_priors_and_the_filter_s_start_read_back(read, tmp_path):
+    priors = PRIORS.replace("stderr c, inv_gamma1_pdf, 0.02, 1;", "")
+    exact = EVERYTHING.replace("var z_b; stderr 0.01;", "")
+    model = read(f"{exact}{priors} estimation(presample=2, lik_init=2);").model
+    data = pd.DataFrame({"c": 1.2 + 0.05 * np.sin(np.arange(12)), "z_b": 0.03 * np.cos(np.arange(12))})
+    assert_reads_back(model, data, tmp_path)
+
+
 def test_debian_s_fs2000():
     path = Path("/usr/share/doc/dynare/examples/fs2000.mod")
     if not path.exists():

@@ -95,10 +95,14 @@ def _value(stored: Any, file: str) -> Any:
 
 
 def spreadsheet(path: Path, folder: Folder, names: Sequence[str], sheet: Any, area: Any) -> pd.DataFrame:
-    """The columns `names` of a table with names in its first row, and perhaps dates in its first column."""
+    """The columns `names` of a table with names in its first row, and perhaps a column of dates."""
     with _refusing(path, "Save it again as a .csv file, with commas, and with the names in its first row."):
         if path.suffix.lower() == ".csv":
-            cells = pd.read_csv(io.StringIO(folder.text(path).text), header=None, dtype=str, keep_default_na=False)
+            text = folder.text(path).text.strip("\n")
+            has_columns = "," in text.partition("\n")[0]  # in a single column, a blank line is a missing value
+            cells = pd.read_csv(
+                io.StringIO(text), header=None, dtype=str, na_filter=False, skip_blank_lines=has_columns
+            )
         else:
             cells = _sheet(path, folder.read(path), sheet)
             cells = cells if area is None else _within(cells, str(area))
@@ -108,9 +112,13 @@ def spreadsheet(path: Path, folder: Folder, names: Sequence[str], sheet: Any, ar
     header, body = [str(name).strip() for name in cells.iloc[filled[0]]], cells.iloc[filled[0] + 1 : filled[-1] + 1]
     for name in names:
         if (count := header.count(name)) != 1:
-            raise InputError(f"{path.name} has {count or 'no'} columns named '{name}'. Give it one, as `varobs` asks.")
+            raise InputError(
+                f"{path.name} has {count or 'no'} columns named '{name}': it begins {excerpt(','.join(header))}. "
+                "Give each name in `varobs` one column there, with commas between those of a .csv file."
+            )
     frame = pd.DataFrame({name: _column(body.iloc[:, header.index(name)], name, path.name) for name in names})
-    return frame if header[0] in names else dated(frame, _first_quarter(list(body.iloc[:, 0]), path.name))
+    labels = (list(body[column]) for column in body if quarter(body[column].iloc[0]) is not None)
+    return dated(frame, _first_quarter(next(labels, [None]), path.name))
 
 
 def _sheet(path: Path, content: bytes, sheet: Any) -> pd.DataFrame:

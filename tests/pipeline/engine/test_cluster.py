@@ -16,7 +16,11 @@ from bondpremia_pipeline.engine.cluster import open_cluster
 from bondpremia_pipeline.store.files import file_hash
 from bondpremia_pipeline.store.posterior import read_posterior
 
-PARAMS = "profile: quick\ndata: {source: embedded}\nsample: {end: 1985Q4}\nmetropolis: {draws: 11000}\n"
+PARAMS = "profile: quick\ndata: {source: embedded}\nmetropolis: {draws: 31000}\n"
+MODELS = {
+    "new_keynesian.py": "",
+    "sticky_prices.mod": "bonds: {discount: beta*lam(+1)/lam/pi(+1)}",
+}
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
@@ -41,12 +45,15 @@ def worker(address, name):
     return process("dask", "worker", address, *LOOPBACK, "--nthreads", 1, "--no-nanny", "--name", name)
 
 
-def test_results_equal_local_ones_although_a_worker_is_killed(scheduler, tmp_path, cli, fiscal, wait_until):
+@pytest.mark.parametrize("model", MODELS)
+def test_results_equal_local_ones_although_a_worker_is_killed(
+    scheduler, tmp_path, cli, fiscal, wait_until, checkout, model
+):
     address, _ = scheduler
     local, remote = tmp_path / "local", tmp_path / "remote"
     for folder in (local, remote):
         folder.mkdir()
-        (folder / "params.yaml").write_text(PARAMS)
+        (folder / "params.yaml").write_text(f"{PARAMS}model: {checkout / 'examples' / model}\n{MODELS[model]}")
     stages = "run", "metropolis", "premium", "--dir"
     with ExitStack() as stack:
         doomed, _ = (stack.enter_context(worker(address, name)) for name in ("doomed", "survivor"))

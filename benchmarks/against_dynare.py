@@ -43,7 +43,7 @@ def race(label: str, theirs: float, ours: float, target: float) -> None:
     show(label, duration(theirs), duration(ours), f"{theirs / ours:,.0f}", f"{target:,}", met=theirs >= target * ours)
 
 
-def agree(what: str, theirs: np.ndarray, ours: np.ndarray) -> None:
+def agree(what: str, theirs: np.ndarray | float, ours: np.ndarray | float) -> None:
     gap = np.abs(np.asarray(theirs) - np.asarray(ours)).max()
     if not gap <= TOLERANCE:
         sys.exit(f"The {what} differ by {gap:.2g}, and the tolerance is {TOLERANCE}.")

@@ -140,7 +140,7 @@ def check(seed: int, folder: Path, seeds: Sequence[bytes] = ()) -> Counter[str]:
     in_model = interpret(model, [model.equations[0].right], model.defaults, np.zeros(len(model.variables)))[0][0]
     values = [model.defaults[name] for name in ("in_macro", "in_matlab", "direct")]
     np.testing.assert_allclose([*values, in_model], value, rtol=1e-9, atol=1e-9, err_msg=text)
-    np.testing.assert_allclose(study.observables(), frame[1:], rtol=1e-14)
+    np.testing.assert_allclose(np.asarray(study.observables()), frame[1:], rtol=1e-14)
 
     outcomes = Counter(["intact"])
     for _ in range(DAMAGED_COPIES):

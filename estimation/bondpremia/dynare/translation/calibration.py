@@ -61,7 +61,7 @@ class Calibration:
         """In the order of declaration. One that has no value and is never `used` is left out."""
         result = []
         for name in self._structure.names("parameters"):
-            subject = "parameter", name
+            subject: Subject = "parameter", name
             if name in derived and subject in self._lines:
                 raise self._lines[subject].place.error(
                     f"'{name}' is estimated, but `steady_state_model` sets it. Remove one of the two."

@@ -1,7 +1,11 @@
 """The manual's examples parse, its reference is complete, and its links hold. .ci/run runs the examples."""
 
+import dataclasses
+import inspect
 import re
 import runpy
+import typing
+from contextlib import suppress
 from pathlib import Path
 from pkgutil import resolve_name
 from types import SimpleNamespace
@@ -9,6 +13,7 @@ from types import SimpleNamespace
 import pytest
 import typer
 import yaml
+from markdown.extensions.toc import slugify
 
 import bondpremia as bp
 from bondpremia import regressions
@@ -58,6 +63,23 @@ def parse(words, empty_folder):
             assert [word for word in arguments if word.startswith("--") and f'"{word}"' not in source] == []
 
 
+@every_page
+def test_every_block_is_fenced_and_parses(page, tmp_path):
+    blocks = list(examples.blocks(page))
+    assert 2 * len(blocks) == len(re.findall(r"^\s*```", read(page), re.MULTILINE))
+    assert re.findall(r"\n\n {4}\S.*", prose(page)) == []
+    for block in blocks:
+        assert block.title or block.language in examples.LANGUAGES, f"line {block.line}"
+        if block.language == "python":
+            compile(block.text, page, "exec")
+        elif block.language == "yaml":
+            examples.load_as_settings(block.text)
+        for words, _ in examples.commands(block) if block.language == "sh" else ():
+            parse(words, tmp_path)
+            is_run = words[0] in ("bondpremia", "mkdir", "cd") or page not in examples.PAGES
+            assert is_run or examples.reason_not_to_run(words), words
+
+
 @pytest.mark.parametrize("line", ["bondpremia run --sett a=1", "bondpremia run --set seeed=1", "bondpremia run nutz"])
 def test_a_wrong_command_does_not_parse(line, tmp_path):
     with pytest.raises(Exception, match=r"sett|seeed|nutz"):
@@ -83,6 +105,15 @@ def test_a_page_runs_in_order_and_its_failures_are_reported(tmp_path, last_block
     assert found is None if failure is None else found.startswith("page.md, line 10:") and failure in found
 
 
+@every_page
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            assert anchor in [slugify(h, "-") for h in re.findall(r"^#+ (.*)", prose(target), re.MULTILINE)], path
+
+
 @pytest.fixture(scope="module")
 def reference():
     """Each function and class in docs/reference, with the members that are shown of it."""
@@ -96,6 +127,23 @@ def test_the_reference_has_every_public_name(reference):
     public = [f"{module.__name__}:{name}" for module in (bp, regressions) for name in module.__all__]
     public += [name for name in released if "." not in name.partition(":")[2]]
     assert [name for name in public if resolve_name(name) not in reference] == []
+
+
+def test_the_reference_gives_all_parameters_and_results(reference):
+    for owner, members in reference.items():
+        for each in (owner, *(getattr(owner, name) for name in members)):
+            text, parameters, result = each.__doc__ or "", [], None
+            with suppress(TypeError, ValueError):  # a property or an exception has no signature
+                signature = inspect.signature(each)
+                parameters, result = list(signature.parameters), signature.return_annotation
+            parameters = [name for name in parameters if name != "self" and not name.startswith("_")]
+            assert text.strip(), each
+            assert [name for name in parameters if not re.search(rf"^ +{name}: \S", text, re.MULTILINE)] == [], each
+            if inspect.isfunction(each) and result is not None:
+                assert "Returns:" in text or not parameters, each
+                for kind in (result, *typing.get_args(result)):
+                    is_ours = inspect.isclass(kind) and kind.__module__.startswith("bondpremia")
+                    assert not (is_ours and dataclasses.is_dataclass(kind)) or kind in reference, each
 
 
 @pytest.mark.parametrize(

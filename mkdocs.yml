@@ -5,7 +5,7 @@ use_directory_urls: false
 theme:
   name: material
   font: false
-  features: [navigation.sections, navigation.footer, navigation.top, content.code.copy]
+  features: [navigation.sections, navigation.footer, toc.integrate, content.code.copy]
 
 hooks: [scripts/site_links.py]
 
@@ -16,11 +16,12 @@ plugins:
           paths: [estimation]
           options:
             allow_inspection: false
-            filters: ["!^_", "^__call__$"]
+            docstring_options: {returns_multiple_items: false, returns_named_value: false}
+            docstring_section_style: list
             members_order: source
-            merge_init_into_class: true
             separate_signature: true
             show_bases: false
+            show_labels: false
             show_root_heading: true
             show_source: false
             heading_level: 3

@@ -43,6 +43,7 @@ nav:
   - Coming from Dynare: coming-from-dynare.md
   - Using it:
       - settings.md
+      - report.md
       - data.md
       - files.md
       - own-model.md

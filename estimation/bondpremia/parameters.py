@@ -13,13 +13,16 @@ type Range = tuple[float, float]
 
 @dataclass(frozen=True, repr=False)
 class Prior:
-    """A prior by its mean and standard deviation.
+    """A prior distribution, given by its mean and standard deviation.
 
-    family: `inverse_gamma` is Dynare's type 1, for a standard deviation, and `inverse_gamma2` its type 2, for a
-        variance. Both may have an `sd` of infinity.
-    support: (a, b) stretches a beta from (0, 1) to there; (a, inf) moves a gamma, inverse gamma or Weibull from 0 to a.
-        `mean` and `sd` are those of the result.
-    bounds: (lower, upper), beyond which the density is zero. Within them it stays as it is, as in Dynare.
+    Attributes:
+        family: `beta`, `gamma`, `normal`, `uniform`, `weibull`, `inverse_gamma` (Dynare's type 1, for a standard
+            deviation) or `inverse_gamma2` (its type 2, for a variance).
+        mean: The mean, after any shift by `support`.
+        sd: The standard deviation. For both inverse gammas it may be infinite.
+        support: (a, b) stretches a beta from (0, 1) to there; (a, inf) moves a gamma, inverse gamma or Weibull from 0
+            to a.
+        bounds: (lower, upper), beyond which the density is zero. Within them it stays as it is, as in Dynare.
     """
 
     family: Family
@@ -103,10 +106,16 @@ def _range(name: str, given: Any) -> Range | None:
 
 @dataclass(frozen=True)
 class Parameter:
-    """A parameter, its symbol in the paper and the closed range in which it means something.
+    """A parameter of a model.
 
-    One with a prior is estimated; one without is calibrated. The report shows `description`, a few plain words, beside
-    the name.
+    Attributes:
+        name: What equations, settings and results call it.
+        default: Its value, unless another is given or estimated.
+        symbol: A second name, such as the paper's, that settings also accept.
+        prior: With one it is estimated, and without one calibrated.
+        lower: The smallest value at which it means something.
+        upper: The largest.
+        description: A few plain words, which the report shows beside the name.
     """
 
     name: str

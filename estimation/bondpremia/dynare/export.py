@@ -23,10 +23,12 @@ _SHAPES = {family: shape for shape, family in FAMILIES.items()}
 
 @dataclass(frozen=True)
 class DynareFile:
-    """`names` maps (kind, the model's name) to the name in `text`.
+    """A model in Dynare's language.
 
-    The kinds are `variable`, `parameter`, `shock`, `reported` and `observable`, and `noise` for the shock that is an
-    observable's measurement error.
+    Attributes:
+        text: The contents of the .mod file.
+        names: By (kind, our name), what each thing is called in the file. The kinds are `variable`, `parameter`,
+            `shock`, `reported` and `observable`, and `noise` for the shock that is an observable's measurement error.
     """
 
     text: str
@@ -52,11 +54,18 @@ def dynare_file(
     longest: int = 0,
     reported: bool = True,
 ) -> DynareFile:
-    """The file estimates the model if there are `observables` (as for `Likelihood`), and then solves it at `order`.
+    """Translate a model into a Dynare file, which estimates it if there are data, and then solves it.
 
-    parameters: values in place of the defaults; an estimated parameter starts there.
-    longest: add zero-coupon bonds of up to so many quarters, and their risk-neutral twins.
-    reported: add the reported variables. Like bonds, they are variables to Dynare, and slow it down.
+    Args:
+        model: The model.
+        observables: The data, as for `Likelihood`.
+        parameters: Values in place of the defaults; an estimated parameter starts there.
+        order: That of the file's `stoch_simul`.
+        longest: Add zero-coupon bonds of up to so many quarters, and their risk-neutral twins.
+        reported: Add the reported variables. Like bonds, they are variables to Dynare, and slow it down.
+
+    Returns:
+        The file's text, and the names in it. Nothing is written to disk.
     """
     if order not in (1, 2, 3):
         raise InputError(f"The order of a solution is 1, 2 or 3, not {order}.")

@@ -20,9 +20,12 @@ _CHUNK = 20  # draws
 
 @dataclass(frozen=True)
 class Bands:
-    """Each table has a row for each cell of the result: `mean`, `q05`, `median`, `q95`, and the `draws` with a value.
+    """Results summarised over parameter draws.
 
-    `failures` has the message of each draw at which the model could not be solved.
+    Attributes:
+        tables: By name, a table with a row for each cell of that result: `mean`, `q05`, `median`, `q95`, and the number
+            of `draws` with a value.
+        failures: The message of each draw at which the model could not be solved.
     """
 
     tables: dict[str, pd.DataFrame]
@@ -38,8 +41,17 @@ def posterior_summary[T: (pd.DataFrame, pd.Series)](draws: T) -> T:
 
 
 def posterior_bands(results: Results, draws: pd.DataFrame, executor: Executor | None = None) -> Bands:
-    """`results` maps parameters to named series or frames, laid out alike at every draw. For an executor it must
-    pickle: a module's function, or a `functools.partial` of one."""
+    """Put 90% bands on any result, by computing it at each of a set of parameter draws.
+
+    Args:
+        results: A function from parameters to named series or frames, laid out alike at every draw. For an executor it
+            must pickle: a module's function, or a `functools.partial` of one.
+        draws: A row for each draw and a column for each parameter, as from `thinned_draws`.
+        executor: Shares the draws among processes; by default this one does all.
+
+    Returns:
+        The mean and quantiles of every cell.
+    """
     if len(draws) == 0:
         raise InputError("There are no draws. Give a frame with one row a draw and one column a parameter.")
     cells: dict[str, pd.Index] = {}

@@ -21,28 +21,51 @@ _PRIOR_DRAWS = 2000
 
 @dataclass(frozen=True)
 class Mode:
-    """The maximum of likelihood times prior in the model's own parameters, with no Jacobian."""
+    """The maximum of likelihood times prior in the model's own parameters, with no Jacobian.
+
+    Attributes:
+        parameters: The estimated parameters' values there.
+        log_likelihood: The log likelihood there.
+        log_prior: The log density of the prior there.
+        hessian: That of minus the log posterior.
+        centre: The mode in the samplers' unbounded space, of logs and logits, where the Jacobian counts.
+        covariance: The inverse Hessian in that space, repaired if need be.
+        starts: The log posterior reached from each start.
+        flat_directions: Combinations of parameters along which the posterior is flat; empty at a proper peak.
+    """
 
     parameters: pd.Series
     log_likelihood: float
     log_prior: float
-    hessian: np.ndarray  # of minus the log posterior
-    centre: np.ndarray  # the mode in the samplers' unbounded space, where the Jacobian counts
-    covariance: np.ndarray  # the inverse Hessian there, repaired if need be
-    starts: tuple[float, ...]  # the log posterior reached from each start
-    flat_directions: tuple[str, ...]  # empty if the Hessian is positive definite
+    hessian: np.ndarray
+    centre: np.ndarray
+    covariance: np.ndarray
+    starts: tuple[float, ...]
+    flat_directions: tuple[str, ...]
 
     @property
     def log_posterior(self) -> float:
+        """The log likelihood plus the log prior."""
         return self.log_likelihood + self.log_prior
 
     @property
     def starts_agreeing(self) -> int:
+        """How many starts reached this height, within 0.01."""
         return sum(value > self.log_posterior - SAME_MODE for value in self.starts)
 
 
 def find_mode(likelihood: Likelihood, starts: int = 8, seed: int = 0, first: Mapping[str, float] | None = None) -> Mode:
-    """Climb by BFGS from `first` (the model's defaults), the prior mean, and then draws from the prior."""
+    """Find the posterior mode, climbing by BFGS from several starts.
+
+    Args:
+        likelihood: The model, with its priors, and the data.
+        starts: How many: first `first`, then the prior mean, then draws from the prior.
+        seed: For those draws.
+        first: The first start, by name or symbol; by default the model's defaults.
+
+    Returns:
+        The highest point found, with the curvature there.
+    """
     if not likelihood.names:
         raise InputError("No parameter is left to estimate. Give one a prior, or fix fewer.")
     if starts < 1:

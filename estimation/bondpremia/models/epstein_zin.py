@@ -175,7 +175,12 @@ CURES = {"indeterminate": "Raise rate_inflation above one."} | {
 
 
 def epstein_zin_model() -> Model:
-    """Near its US mode. It observes consumption, inflation, the short rate, and slopes at 1, 5 and 10 years."""
+    """A New Keynesian model of the term premium with Epstein-Zin preferences, after Rudebusch and Swanson (2012).
+
+    Returns:
+        The model, with defaults near its US mode. It observes consumption, inflation, the short rate, and the slopes of
+        the yield curve at 1, 5 and 10 years.
+    """
     return Model(
         name="Epstein-Zin",
         variables=VARIABLES,

@@ -30,7 +30,13 @@ TRUSTED_SHIFT = 1.0
 
 @dataclass(frozen=True)
 class Solution:
-    """A model's decision rules at one parameter point. `variables` picks reported variables; the default is all."""
+    """A model's decision rules at one set of parameters.
+
+    Attributes:
+        model: The model.
+        parameters: Every parameter's value, by name.
+        order: The order of the approximation.
+    """
 
     model: Model
     parameters: dict[str, float]
@@ -42,23 +48,60 @@ class Solution:
         return f"<Solution of {self.model.name!r} at order {self.order}>"
 
     def mean(self, variables: Sequence[str] | None = None) -> pd.Series:
-        """The ergodic mean of the pruned solution, in closed form; at first order, the steady state."""
+        """The ergodic means of the pruned solution, in closed form. At first order they are the steady state.
+
+        Args:
+            variables: Which reported variables; by default all.
+
+        Returns:
+            The mean by variable; NaN for one with a unit root.
+        """
         return self.process(variables).mean()
 
     def sd(self, variables: Sequence[str] | None = None, hp: float | None = None) -> pd.Series:
-        """First-order standard deviations, after a Hodrick-Prescott filter with smoothing `hp` if it is given."""
+        """First-order standard deviations.
+
+        Args:
+            variables: Which reported variables; by default all.
+            hp: The smoothing of a Hodrick-Prescott filter to apply first, such as 1600.
+
+        Returns:
+            The standard deviation by variable; NaN for one that has none.
+        """
         return self.process(variables).sd(hp)
 
     def simulate(self, shocks: pd.DataFrame | np.ndarray, variables: Sequence[str] | None = None) -> pd.DataFrame:
-        """Pruned paths from the deterministic steady state, under standard normal draws in columns named by shock."""
+        """Pruned paths from the deterministic steady state.
+
+        Args:
+            shocks: Standard normal draws, with a row for each quarter and a column for each shock.
+            variables: Which reported variables; by default all.
+
+        Returns:
+            A row for each quarter, and a column for each variable.
+        """
         return self.process(variables).simulate(shocks)
 
     def yield_curve(self, longest: int) -> YieldCurve:
-        """Zero-coupon bonds of 1 to `longest` quarters."""
+        """Price zero-coupon bonds with the model's discount factor.
+
+        Args:
+            longest: The longest maturity, in quarters, up to 1,200.
+
+        Returns:
+            The yields and term premia of all maturities up to it.
+        """
         return YieldCurve(self._prices(self._folded, longest), self._states, self.model.shocks, self._moments)
 
     def process(self, variables: Sequence[str] | None = None) -> Process:
-        """The reported variables with all their moments and responses."""
+        """Select variables, to ask for their further moments and responses.
+
+        Args:
+            variables: Which reported variables; by default all.
+
+        Returns:
+            Those variables as functions of the state.
+        """
         if variables is not None and all(name in self.model.reported for name in variables):
             return self._expanded(tuple(variables))
         return self._reported.select(variables)
@@ -144,10 +187,20 @@ class Solution:
 
 
 def solve(model: Model, parameters: Mapping[str, Any] | None = None, order: int = 1, *, warn: bool = True) -> Solution:
-    """Perturb `model` around its deterministic steady state. Parameters that are not given keep their defaults.
+    """Solve a model by perturbation around its deterministic steady state.
 
-    Raises `SolutionError` where there is no unique stable solution. Warns if the risk correction is too large to
-    trust; a loop over many points passes `warn=False` and asks `Solution.caution` where it wants to know.
+    Args:
+        model: The model.
+        parameters: Values by name or symbol. The others keep their defaults.
+        order: 1, 2 or 3. Bond premia appear at second order, and move at third.
+        warn: Whether to warn if the risk correction is too large to trust. A loop over many points can turn this off,
+            and ask `Solution.caution` where it wants to know.
+
+    Returns:
+        The solution, from which come moments, responses, paths and bond prices.
+
+    Raises:
+        SolutionError: Where there is no unique stable solution.
     """
     if order not in (1, 2, 3):
         raise InputError(f"The order of a solution is 1, 2 or 3, not {order}.")

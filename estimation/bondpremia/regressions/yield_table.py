@@ -99,6 +99,7 @@ class YieldHistory:
         return self._ends("M") if self.unit == "D" else self
 
     def quarter_ends(self) -> Self:
+        """The last date of each quarter, unless a gap cuts the quarter short."""
         return self if self.unit == "Q" else self._ends("Q")
 
     def _ends(self, unit: Unit) -> Self:

@@ -29,19 +29,38 @@ _AT_SUMMIT = 0.01  # the most that one more Newton step may add to the log poste
 
 @dataclass(frozen=True)
 class Evidence:
-    """Natural logs of the marginal likelihood. An estimate that cannot be made is None, and `notes` says why."""
+    """Estimates of the marginal likelihood, in natural logs. One that cannot be made is None.
+
+    Attributes:
+        laplace: By a normal approximation at the mode.
+        harmonic_mean: By the modified harmonic mean.
+        bridge: By bridge sampling.
+        bridge_error: The simulation error of `bridge`.
+        notes: Why an estimate is missing.
+    """
 
     laplace: float | None
     harmonic_mean: float | None
     bridge: float | None
-    bridge_error: float | None  # the Monte Carlo standard error of `bridge`
+    bridge_error: float | None
     notes: tuple[str, ...]
 
 
 def log_evidence(
     likelihood: Likelihood, mode: Mode, trace: xr.DataTree, seed: int = 0, executor: Executor | None = None
 ) -> Evidence:
-    """From the mode and the draws of either sampler."""
+    """Estimate the log marginal likelihood in three ways.
+
+    Args:
+        likelihood: The model, with its priors, and the data.
+        mode: From `find_mode`.
+        trace: The result of either sampler.
+        seed: For the draws from the normal with which the posterior is compared.
+        executor: Shares the work among processes; by default this one does all.
+
+    Returns:
+        The three estimates.
+    """
     if not (list(mode.parameters.index) == likelihood.names and set(trace["posterior"]) == set(likelihood.names)):
         raise InputError("The mode or the draws are of other parameters than this likelihood's. Estimate it again.")
     notes, at_mode, harmonic, bridged, error = [], None, None, None, None

@@ -24,12 +24,14 @@ _BATCH = 25
 
 @dataclass(frozen=True)
 class Identification:
-    """`rank` is that of the Fisher information. `table` has, by parameter:
+    """What the data can say about each parameter.
 
-    identified: no change in it can be offset by changes in the others.
-    data_sd: the standard error that the data alone would give it; NaN if it is not identified.
-    collinearity: the multiple correlation of its effect on the likelihood with those of all others.
-    closest: the one parameter whose effect is most like its own, if any is much like it.
+    Attributes:
+        table: By parameter: `identified`, if no change in it can be offset by changes in the others; `data_sd`, the
+            standard error that the data alone would give it, or NaN if it is not identified; `collinearity`, the
+            multiple correlation of its effect on the likelihood with those of all others; and `closest`, the parameter
+            whose effect is most like its own, if any is much like it.
+        rank: That of the Fisher information.
     """
 
     table: pd.DataFrame
@@ -39,10 +41,20 @@ class Identification:
 def local_identification(
     likelihood: Likelihood, theta: Theta, samples: int = 500, seed: int = 0, executor: Executor | None = None
 ) -> Identification:
-    """From the Fisher information at `theta` of a sample with the data's length and gaps (Rothenberg 1971).
+    """Test identification by the Fisher information of a sample with the data's length and gaps (Rothenberg 1971).
 
-    The information is the variance of the exact score over artificial samples. A direction that leaves the
-    observables' distribution unchanged has a score of zero in every sample, so the rank has no Monte Carlo error.
+    The information is the variance of the exact score over artificial samples. A direction that leaves the observables'
+    distribution unchanged has a score of zero in every sample, so the rank has no Monte Carlo error.
+
+    Args:
+        likelihood: The model and its data.
+        theta: The point at which to test, as for `Likelihood`.
+        samples: How many artificial samples; at least four for each parameter are taken.
+        seed: For those samples.
+        executor: Shares them among processes; by default this one does all.
+
+    Returns:
+        The verdict on each parameter.
     """
     likelihood.explain(theta)
     names, point = likelihood.names, likelihood.parameters(theta)

@@ -15,9 +15,13 @@ LAGS = 4
 
 @dataclass(frozen=True)
 class Innovations:
-    """`errors` (percent) and their forecast `sd` are by quarter and observable, and NaN where the data are.
+    """The model's errors in forecasting each quarter from the earlier ones.
 
-    `distance` is each quarter's squared Mahalanobis distance: chi-squared, with a degree of freedom an observation.
+    Attributes:
+        errors: In the data's units, by quarter and observable; NaN where the data are missing.
+        sd: The standard deviation that the model expects of each.
+        distance: Each quarter's squared Mahalanobis distance, which is chi-squared with a degree of freedom for each
+            observation.
     """
 
     errors: pd.DataFrame
@@ -26,10 +30,11 @@ class Innovations:
 
     @property
     def standardised(self) -> pd.DataFrame:
+        """The errors in standard deviations."""
         return self.errors / self.sd
 
     def outliers(self) -> pd.DataFrame:
-        """Errors beyond `OUTLIER` standard deviations, largest first, with the `joint_p` of all errors that quarter."""
+        """Errors beyond three standard deviations, largest first, with the `joint_p` of all errors that quarter."""
         z = self.standardised.to_numpy()
         rows, columns = np.nonzero(np.abs(z) > OUTLIER)
         table = {
@@ -48,7 +53,15 @@ class Innovations:
 
 
 def innovations(likelihood: Likelihood, theta: Theta) -> Innovations:
-    """Each observation less its forecast from all earlier quarters. Those of the model's `presample` are left out."""
+    """Each observation less its forecast from all earlier quarters. Those of the model's `presample` are left out.
+
+    Args:
+        likelihood: The model and its data.
+        theta: The parameters, as for `Likelihood`.
+
+    Returns:
+        The errors, with tests of whether they look as the model expects.
+    """
     likelihood.explain(theta)
     space, data = likelihood.state_space(theta), likelihood.observables[list(likelihood.observed)]
     opening = likelihood.opening(theta)

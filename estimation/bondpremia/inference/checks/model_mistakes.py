@@ -30,9 +30,18 @@ _FEWEST_QUARTERS = 8  # to tell a series' scale
 
 
 def check_model(model: Model, observables: pd.DataFrame, *, any_scale: bool = False) -> list[str]:
-    """Raise on what would make estimation fail or mislead, and return remarks on what is merely doubtful.
+    """Look for mistakes in a model and its data before estimating it.
 
-    With `any_scale`, data whose scale is far from the model's get a remark too, and no error.
+    Args:
+        model: The model.
+        observables: The data, as for `Likelihood`.
+        any_scale: Whether data whose scale is far from the model's get only a remark, and no error.
+
+    Returns:
+        Remarks on what is merely doubtful.
+
+    Raises:
+        BondpremiaError: On what would make estimation fail or mislead.
     """
     with warnings.catch_warnings(action="ignore", category=BondpremiaWarning):
         likelihood = Likelihood(model, observables)

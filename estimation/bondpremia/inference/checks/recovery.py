@@ -34,7 +34,14 @@ _STARTS = 4
 
 @dataclass(frozen=True)
 class Recovery:
-    """An estimate on data that were simulated at `truth`."""
+    """An estimate on artificial data.
+
+    Attributes:
+        truth: The parameters at which the data were simulated.
+        likelihood: That of the artificial data.
+        mode: Their posterior mode.
+        trace: Their posterior draws.
+    """
 
     truth: pd.Series
     likelihood: Likelihood
@@ -42,13 +49,25 @@ class Recovery:
     trace: xr.DataTree
 
     def table(self) -> pd.DataFrame:
+        """By parameter, the true value beside its posterior."""
         return against_truth(thinned_draws(self.trace), self.truth).rename_axis("parameter")
 
 
 def recover(
     likelihood: Likelihood, truth: Theta, seed: int = 0, sample: Sampler = sample_nuts, starts: int = 8
 ) -> Recovery:
-    """Simulate data with the quarters and gaps of the likelihood's own, and estimate with no hint of the truth."""
+    """Simulate data at known parameters, and estimate the model on them with no hint of the truth.
+
+    Args:
+        likelihood: The model, and data whose quarters and gaps the artificial ones share.
+        truth: The parameters, as for `Likelihood`.
+        seed: For the data and the sampler.
+        sample: The sampler, called as `sample(likelihood, mode, seed=seed)`.
+        starts: How many starts the search for the mode takes.
+
+    Returns:
+        The estimate, beside the truth.
+    """
     likelihood.explain(truth)
     values, prior = likelihood.parameters(truth), JointPrior(likelihood.model.priors)
     artificial, mode = _simulate_and_climb(likelihood, values, pd.Series(prior.centre, prior.names), starts, seed)

@@ -28,12 +28,22 @@ _FEWEST_SLOPES = 12
 
 
 class Likelihood:
-    """The exact Gaussian log likelihood of `observables` (percent, one row a quarter, NaN where missing).
+    """The exact Gaussian log likelihood of a model's first-order solution, by the Kalman filter.
 
-    A point `theta` is an array ordered as `names`, the estimated parameters, or a mapping in which any parameter may
-    be given by name or symbol and the rest keep their defaults. The density is that of the data divided by 100.
-    The model's `data_scale`, `presample` and `initial_variance` change the units, the first quarter that counts, and
-    the filter's start. The solution is of first order, but any slopes of the yield curve hold their risk terms too.
+    It is the density of the data divided by the model's `data_scale`, which is 100 unless the model says otherwise. Any
+    slopes of the yield curve hold their risk terms too.
+
+    Its methods take a point `theta`. That is an array ordered as `names`, or a mapping in which any parameter may be
+    given by name or symbol, and the rest keep their defaults.
+
+    Args:
+        model: One with observables.
+        observables: The data, in percent: a row for each quarter, a column for each observable, and NaN where a value
+            is missing.
+
+    Attributes:
+        names: The estimated parameters.
+        observed: The observables that have any data.
     """
 
     def __init__(self, model: Model, observables: pd.DataFrame) -> None:
@@ -53,17 +63,38 @@ class Likelihood:
         self.structure, self.numbers = pack(model, self._system, self.maturities, data)
 
     def __call__(self, theta: Theta) -> float:
-        """Minus infinity where the model has no unique stable solution; `explain` says why."""
+        """The log likelihood: write `likelihood(theta)`.
+
+        Args:
+            theta: The point.
+
+        Returns:
+            Its value, or minus infinity where the model has no unique stable solution; `explain` says why.
+        """
         point, numbers = self._arguments(theta)
         return log_likelihood(point, self.structure, numbers, np.empty(0), self._yields)
 
     def value_and_gradient(self, theta: Theta) -> tuple[float, np.ndarray]:
-        """The gradient is exact, ordered as `names`, and zero where the likelihood is."""
+        """The log likelihood with its exact gradient.
+
+        Args:
+            theta: The point.
+
+        Returns:
+            The value, and the derivatives ordered as `names`. They are zero where the value is minus infinity.
+        """
         (point, numbers), gradient = self._arguments(theta), np.zeros(len(self.names))
         return log_likelihood(point, self.structure, numbers, gradient, self._yields), gradient
 
     def parameters(self, theta: Theta) -> dict[str, float]:
-        """Every parameter's value at `theta`."""
+        """Complete a point with the defaults.
+
+        Args:
+            theta: The point.
+
+        Returns:
+            Every parameter's value, by name.
+        """
         named = theta if isinstance(theta, Mapping | pd.Series) else zip(self.names, self._array(theta), strict=True)
         return resolve(self.model.parameters, dict(named))
 
@@ -112,7 +143,14 @@ class Likelihood:
         return np.vstack([root[:n_s], self.model.data_scale * root[n_s:]])
 
     def explain(self, theta: Theta) -> None:
-        """Raise the reason why the likelihood is zero at `theta`, if it is."""
+        """Say why the likelihood is zero at a point. If it is not, nothing happens.
+
+        Args:
+            theta: The point.
+
+        Raises:
+            SolutionError: With the reason.
+        """
         if self(theta) == -np.inf:
             space = self.state_space(theta)
             if self.model.initial_variance is None:

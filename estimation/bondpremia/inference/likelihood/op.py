@@ -54,7 +54,16 @@ class LikelihoodOp(Op):
 
 
 def likelihood_term(likelihood: Likelihood, theta: Any, gradient: bool = True) -> Any:
-    """The log likelihood at a symbolic vector ordered as `likelihood.names`, to go in a `pm.Potential`."""
+    """The log likelihood as a term of a PyMC model of your own.
+
+    Args:
+        likelihood: The model and its data.
+        theta: A random variable or a number for each of `likelihood.names`, in that order.
+        gradient: Whether to compute the gradient with the value, which saves time in a sampler that needs it.
+
+    Returns:
+        A symbolic scalar, to go in a `pm.Potential`.
+    """
     point = pt.specify_shape(pt.as_tensor(theta), (len(likelihood.names),))
     op = LikelihoodOp(gradient, observes_yields(likelihood.structure))
     return op.make_node(point, likelihood.structure, likelihood.numbers).outputs[0]

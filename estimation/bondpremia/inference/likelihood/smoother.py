@@ -17,10 +17,13 @@ STEADY_STATE, MEASUREMENT_ERROR = "steady state", "measurement error"
 class Smoothed:
     """What happened, given the whole sample.
 
-    `shocks` are in standard deviations and `measurement_errors` in the data's units, by quarter; the latter include
-    the errors of any slopes. `initial_state` holds the states' deviations in the quarter before the sample. Under a
-    model's `initial_variance` the first quarter is itself the start: it has no shocks, and `initial_state` is the one
-    that comes nearest to leading there.
+    Under a model's `initial_variance` the first quarter is itself the start: it has no shocks, and `initial_state` is
+    the one that comes nearest to leading there.
+
+    Attributes:
+        shocks: In standard deviations, by quarter.
+        measurement_errors: In the data's units, by quarter. They include the errors of any slopes.
+        initial_state: The states' deviations in the quarter before the sample.
     """
 
     shocks: pd.DataFrame
@@ -56,9 +59,16 @@ class Smoothed:
 
 
 def smooth(likelihood: Likelihood, theta: Theta, generator: np.random.Generator | None = None) -> Smoothed:
-    """The expected shocks given the data; with a `generator`, one draw from their distribution given the data.
+    """Estimate the shocks of every quarter from the whole sample, by the Kalman smoother.
 
-    A draw is an imagined history, corrected by the expectation of what the data add to it (Durbin and Koopman 2002).
+    Args:
+        likelihood: The model and its data.
+        theta: The parameters, as for `Likelihood`.
+        generator: If given, the result is one draw given the data, in place of the expectation. A draw is an imagined
+            history, corrected by the expectation of what the data add to it (Durbin and Koopman 2002).
+
+    Returns:
+        The shocks, the measurement errors and the initial state.
     """
     likelihood.explain(theta)
     space, root = likelihood.state_space(theta), likelihood.opening(theta)

@@ -15,22 +15,30 @@ MAX_DIVERGENT_SHARE = 0.01
 
 @dataclass(frozen=True)
 class Convergence:
-    """`table` has mean, sd, q05, q95, mcse (of the mean), rhat, ess_bulk and ess_tail by parameter."""
+    """Whether chains can be trusted.
+
+    Attributes:
+        table: By parameter: `mean`, `sd`, `q05`, `q95`, `mcse` (the simulation error of the mean), `rhat`, and the
+            effective sample sizes `ess_bulk` and `ess_tail`.
+        divergent_share: The share of draws that diverged.
+    """
 
     table: pd.DataFrame
     divergent_share: float
 
     @property
     def max_rhat(self) -> float:
+        """The largest R-hat of any parameter."""
         return float(self.table["rhat"].max(skipna=False))
 
     @property
     def min_ess(self) -> float:
+        """The smallest bulk effective sample size of any parameter."""
         return float(self.table["ess_bulk"].min(skipna=False))
 
     @property
     def problems(self) -> list[str]:
-        """Empty if the chains have converged."""
+        """In words: an R-hat above 1.01, an effective sample under 400, or 1% of draws diverging. Empty if none."""
         rhat, ess, problems = self.table["rhat"], self.table["ess_bulk"], []
         if (undefined := rhat.isna() | ess.isna()).any():
             return [f"R-hat is undefined for {undefined.idxmax()}: the chains are too few or short, or never moved"]
@@ -44,7 +52,14 @@ class Convergence:
 
 
 def convergence(trace: xr.DataTree) -> Convergence:
-    """Rank-normalised split R-hat and effective sample sizes, from ArviZ."""
+    """Test chains by ArviZ's rank-normalised split R-hat and effective sample sizes.
+
+    Args:
+        trace: The result of either sampler.
+
+    Returns:
+        The statistics by parameter, and any problems.
+    """
     from arviz_stats.base import array_stats  # slow to import
 
     rows = {}
@@ -73,7 +88,15 @@ def divergent(trace: xr.DataTree) -> np.ndarray:
 
 
 def thinned_draws(trace: xr.DataTree, count: int | None = None) -> pd.DataFrame:
-    """At most `count` draws, evenly spaced over all chains, one a row."""
+    """Take draws that are evenly spaced over all chains.
+
+    Args:
+        trace: The result of either sampler.
+        count: At most so many; by default all.
+
+    Returns:
+        A row for each draw, and a column for each parameter.
+    """
     posterior = trace["posterior"]
     total = posterior.sizes["chain"] * posterior.sizes["draw"]
     rows = np.linspace(0, total - 1, min(count or total, total)).round().astype(int)

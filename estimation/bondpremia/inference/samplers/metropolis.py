@@ -30,9 +30,23 @@ def sample_metropolis(
     checkpoints: Checkpoints | None = None,
     progress: Progress | None = None,
 ) -> xr.DataTree:
-    """`draws` a chain, after `tune` steps that set the proposal's scale for an acceptance rate near 25%.
+    """Sample the posterior by random-walk Metropolis.
 
-    The attribute `resumed` counts the stretches that were taken from `checkpoints`.
+    Args:
+        likelihood: The model, with its priors, and the data.
+        mode: From `find_mode`. Chains start near it, and its curvature shapes the proposal.
+        draws: The draws kept from each chain.
+        tune: The warm-up steps, which set the proposal's scale for an acceptance rate near 25%.
+        chains: How many independent chains.
+        seed: Every random draw follows from it.
+        executor: Shares the chains among processes; by default this one does all.
+        checkpoints: A dictionary in which finished stretches of chains are kept, and from which they are resumed. One
+            made by other sampling code or packages is set aside, with a warning.
+        progress: Called with each number of steps done.
+
+    Returns:
+        ArviZ's groups `posterior` and `sample_stats`. The attribute `resumed` counts the stretches that were taken from
+        `checkpoints`.
     """
     target = Target.around(mode, likelihood)
     target.check_size(chains, draws, tune)

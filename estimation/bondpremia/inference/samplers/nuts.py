@@ -33,10 +33,25 @@ def sample_nuts(
     checkpoints: Checkpoints | None = None,
     progress: Progress | None = None,
 ) -> xr.DataTree:
-    """`draws` a chain, after `tune` steps of warm-up.
+    """Sample the posterior by the No-U-Turn sampler, which follows its gradient.
 
-    The group `divergences` holds each divergent trajectory's last good point, which may lie far from its draw.
-    The attribute `resumed` counts the chains that were taken from `checkpoints`.
+    Args:
+        likelihood: The model, with its priors, and the data.
+        mode: From `find_mode`. Chains start near it, and its curvature sets their coordinates.
+        draws: The draws kept from each chain.
+        tune: The warm-up steps.
+        chains: How many independent chains.
+        target_accept: Raise it toward 1 for shorter steps and fewer divergences.
+        seed: Every random draw follows from it.
+        executor: Shares the chains among processes; by default this one does all.
+        checkpoints: A dictionary in which finished chains are kept, and from which they are resumed. One made by other
+            sampling code or packages is set aside, with a warning.
+        progress: Called with each number of steps done.
+
+    Returns:
+        ArviZ's groups `posterior` and `sample_stats`. The group `divergences` holds each divergent trajectory's last
+        good point, which may lie far from its draw. The attribute `resumed` counts the chains that were taken from
+        `checkpoints`.
     """
     target = Target.around(mode, likelihood)
     target.check_size(chains, draws, tune)

@@ -22,25 +22,33 @@ LONGEST_OBSERVED = 400  # quarters
 
 
 class Model:
-    """A quarterly rational-expectations model, E_t f(before, now, ahead, shock; p) = 0.
+    """A quarterly rational-expectations model, `E_t f(before, now, ahead, shock; p) = 0`.
 
-    equations(before, now, ahead, shock, p): one `Equation` for each variable.
-    steady_state(p): every variable's steady state in closed form. Or give `steady_state_guess`, numbers from which
-        it is solved.
-    discount(now, ahead, p): the stochastic discount factor that prices zero-coupon bonds.
-    reported(before, now, p): what results are given for; by default the variables themselves.
-    observables(before, now, p): what the data measure, as fractions (data in percent are divided by 100).
-    measurement_error: by observable, the standard deviation in percent, or the name of a parameter that holds it.
-    correlations: by pair of shocks, their correlation, or the name of a parameter that holds it.
-    maturities: n, in quarters, for which `yield_n` and `term_premium_n` are reported too.
-    premium: the reported variable, in percent a year, that is the model's bond premium. If none is named, it is one
-        called `premium` that does not move at first order, or else the ten-year term premium.
-    policy_shock: the shock that stands for a monetary policy surprise.
-    cures: by variable, what to do when an explosive root loads on it; under "indeterminate", what to do then.
-    presample: so many first quarters of the data inform the filter, and do not count in the likelihood.
-    initial_variance: None starts the filter from the stationary distribution. A number is the variance, in the model's
-        units, of each state and observed variable in the first quarter; Dynare's `lik_init=2` is 10.
-    data_scale: what the data and measurement errors are divided by. With 1 they are in the model's own units.
+    In the functions that describe it, `before.x`, `now.x` and `ahead.x` are x in the last, this and the next quarter,
+    `shock.e` is a standard normal innovation, and `p.a` is a parameter.
+
+    Args:
+        name: A title for messages and the report.
+        variables: The variables' names.
+        shocks: The shocks' names.
+        parameters: Each with its default, and its prior if it is estimated.
+        equations: A function of `(before, now, ahead, shock, p)` that returns one `Equation` for each variable.
+        steady_state: A function of `p` that returns every variable's steady state, by name.
+        steady_state_guess: In place of `steady_state`: a number for every variable, from which it is solved.
+        discount: A function of `(now, ahead, p)`: the stochastic discount factor that prices zero-coupon bonds.
+        reported: A function of `(before, now, p)`: by name, what results are given for. By default the variables.
+        observables: A function of `(before, now, p)`: by column of the data, what it measures, as a fraction.
+        measurement_error: By observable, the standard deviation in percent, or the name of a parameter that holds it.
+        correlations: By pair of shocks, their correlation, or the name of a parameter that holds it.
+        maturities: The n, in quarters, for which `yield_n` and `term_premium_n` are reported too.
+        premium: The reported variable, in percent a year, that is the model's bond premium. If none is named, it is one
+            called `premium` that does not move at first order, or else the ten-year term premium.
+        policy_shock: The shock that stands for a monetary policy surprise.
+        cures: By variable, advice to print when it explodes; under "indeterminate", advice for that case.
+        presample: So many first quarters of the data inform the filter, and do not count in the likelihood.
+        initial_variance: None starts the filter from the stationary distribution. A number is the variance, in the
+            model's units, of each state and observed variable in the first quarter; Dynare's `lik_init=2` is 10.
+        data_scale: What the data and measurement errors are divided by. With 1 they are in the model's own units.
     """
 
     def __init__(
@@ -112,6 +120,7 @@ class Model:
 
     @property
     def defaults(self) -> dict[str, float]:
+        """Every parameter's default, by name."""
         return resolve(self.parameters)
 
     @property
@@ -126,11 +135,17 @@ class Model:
         return {name: formula for name, formula in self.observables.items() if name not in slopes}
 
     def with_yields(self, maturities: Sequence[int]) -> Self:
-        """The same model, observing the yields of these `maturities` (in quarters) in place of any that it had.
+        """Put the yield curve among the observables, in place of any yields that the model had.
 
-        Each adds the observable `slope_n`, the yield less the short rate in percent a year, and the parameter
-        `slope_error_n`, the size of its error's innovation. `rho_error` is the errors' persistence. A parameter of
-        one of these names that the model already has is kept.
+        Each maturity n adds the observable `slope_n`, the yield less the short rate in percent a year, and the
+        parameter `slope_error_n`, the size of its error's innovation. `rho_error` is the errors' persistence. A
+        parameter of one of these names that the model already has is kept.
+
+        Args:
+            maturities: In quarters, from 2 to 400.
+
+        Returns:
+            A new model with the same equations.
         """
         wanted, macro = sorted(checked.maturities(maturities)), self.macro_observables
         if wanted and self.discount is None:
@@ -162,7 +177,16 @@ class Model:
         priors: Mapping[str, Prior] | None = None,
         measurement_error: Mapping[str, float | str] | None = None,
     ) -> Self:
-        """The same equations with some parameters fixed at a value, other priors, or other measurement errors."""
+        """Fix parameters, or change priors or measurement errors.
+
+        Args:
+            fixed: By name or symbol, values at which parameters are calibrated.
+            priors: By name or symbol, new priors. A calibrated parameter that gets one is estimated.
+            measurement_error: By observable, a standard deviation in percent, or the parameter that holds it.
+
+        Returns:
+            A new model with the same equations.
+        """
         held, beliefs = by_name(self.parameters, fixed or {}), by_name(self.parameters, priors or {})
         if both := sorted(held.keys() & beliefs.keys()):
             raise InputError(f"Parameter '{both[0]}' is both fixed and given a prior. Keep one of the two.")
@@ -188,10 +212,19 @@ class Model:
         steady_state: Callable[[Parameters], Named] | None = None,
         observables: Callable[[Period, Period, Parameters], Named] | None = None,
     ) -> "Model":
-        """A variant of this model. Each equation, parameter and steady-state value replaces its namesake or is added.
+        """Make a variant. Each equation, parameter and steady-state value replaces its namesake, or is added.
 
-        `variables` and `shocks` are the new ones. `observables`, if given, take the place of all the old ones but
-        the slopes of the yield curve.
+        Args:
+            name: The variant's title.
+            equations: As for `Model`, but returning only the changed and the new equations.
+            variables: The new variables.
+            shocks: The new shocks.
+            parameters: The changed and the new parameters.
+            steady_state: As for `Model`, but returning only the changed and the new values.
+            observables: If given, these take the place of all the old ones but the slopes of the yield curve.
+
+        Returns:
+            A new model.
         """
         all_variables = self.variables + (checked.names("variable", variables) if variables else ())
         all_shocks = self.shocks + (checked.names("shock", shocks) if shocks else ())

@@ -78,7 +78,13 @@ class Shocks(_Namespace):
 
 @dataclass(frozen=True)
 class Equation:
-    """`left = right`. One that holds next period's variables is under expectation as a whole."""
+    """`left = right`. An equation that holds next period's variables is under expectation as a whole.
+
+    Attributes:
+        name: What messages and `Model.revise` call it.
+        left: An expression or a number.
+        right: Another.
+    """
 
     name: str
     left: Expression
@@ -86,37 +92,92 @@ class Equation:
 
 
 def exp(x: Expression) -> Expression:
+    """The exponential function, for use in equations.
+
+    Args:
+        x: An expression or a number.
+
+    Returns:
+        An expression.
+    """
     return _like(x, sympy.exp(sympy.sympify(x, strict=True)))
 
 
 def log(x: Expression) -> Expression:
+    """The natural logarithm, for use in equations.
+
+    Args:
+        x: An expression or a number.
+
+    Returns:
+        An expression.
+    """
     return _like(x, sympy.log(sympy.sympify(x, strict=True)))
 
 
 def sqrt(x: Expression) -> Expression:
-    """The square root of `x`, an expression or a number."""
+    """The square root, for use in equations.
+
+    Args:
+        x: An expression or a number.
+
+    Returns:
+        An expression.
+    """
     return _like(x, sympy.sqrt(sympy.sympify(x, strict=True)))
 
 
 def erf(x: Expression) -> Expression:
-    """The error function of `x`, an expression or a number."""
+    """The error function, for use in equations.
+
+    Args:
+        x: An expression or a number.
+
+    Returns:
+        An expression.
+    """
     return _like(x, sympy.erf(sympy.sympify(x, strict=True)))
 
 
 def normcdf(x: Expression, mean: Expression = 0, sd: Expression = 1) -> Expression:
-    """The probability that a normal variable with this `mean` and `sd` lies below `x`."""
+    """The normal distribution function, for use in equations.
+
+    Args:
+        x: An expression or a number.
+        mean: The distribution's mean.
+        sd: Its standard deviation.
+
+    Returns:
+        An expression for the probability of a value below `x`.
+    """
     point, centre, spread = (sympy.sympify(given, strict=True) for given in (x, mean, sd))
     return _like(x, NormalCdf((point - centre) / spread))
 
 
 def normpdf(x: Expression, mean: Expression = 0, sd: Expression = 1) -> Expression:
-    """The density at `x` of a normal variable with this `mean` and `sd`."""
+    """The normal density, for use in equations.
+
+    Args:
+        x: An expression or a number.
+        mean: The distribution's mean.
+        sd: Its standard deviation.
+
+    Returns:
+        An expression for the density at `x`.
+    """
     point, centre, spread = (sympy.sympify(given, strict=True) for given in (x, mean, sd))
     return _like(x, normal_density((point - centre) / spread) / spread)
 
 
 def steady(x: Expression) -> Expression:
-    """The value of an expression in the deterministic steady state."""
+    """The steady state of an expression, for use in equations.
+
+    Args:
+        x: An expression in variables of any date.
+
+    Returns:
+        The same expression with every variable at its deterministic steady state, and every shock at zero.
+    """
     expression = sympy.sympify(x, strict=True)
     roles = {atom: parse(atom) for atom in expression.free_symbols}
     at_rest = {atom: symbol("steady", name) for atom, (role, name) in roles.items() if role in DATED}

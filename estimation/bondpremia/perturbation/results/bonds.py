@@ -35,7 +35,12 @@ class Prices(NamedTuple):
 
 @dataclass(frozen=True)
 class YieldCurve:
-    """Yields and term premia in percent a year, as the variables `yield_n` and `term_premium_n`, n in quarters."""
+    """Zero-coupon yields and term premia, in percent a year, for maturities of n quarters.
+
+    Attributes:
+        yields: The variables `yield_n`.
+        term_premia: The variables `term_premium_n`.
+    """
 
     _prices: Prices
     _states: Taylor
@@ -57,14 +62,23 @@ class YieldCurve:
         return self._process("term_premium", rules)
 
     def mean(self) -> pd.DataFrame:
+        """The mean `yield` and `term_premium`, by maturity."""
         return self._by_maturity(self.yields.mean(), self.term_premia.mean())
 
     def sd(self) -> pd.DataFrame:
-        """Of yields at first order, and of term premia at third, below which they are constant."""
+        """Standard deviations by maturity: of the `yield` at first order, and of the `term_premium` at third."""
         return self._by_maturity(self.yields.sd(), self.term_premia.risk_sd())
 
     def simulate(self, shocks: pd.DataFrame | np.ndarray, maturities: Sequence[int] | None = None) -> pd.DataFrame:
-        """Pruned paths of yields, with the maturity in quarters as column."""
+        """Pruned paths of yields, from the deterministic steady state.
+
+        Args:
+            shocks: Standard normal draws, with a row for each quarter and a column for each shock.
+            maturities: In quarters; by default all.
+
+        Returns:
+            A row for each quarter, and a column for each maturity.
+        """
         columns = list(range(1, len(self.yields.names) + 1) if maturities is None else maturities)
         paths = self.yields.select([f"yield_{n}" for n in columns]).simulate(shocks)
         return paths.set_axis(pd.Index(columns, name="maturity"), axis=1)

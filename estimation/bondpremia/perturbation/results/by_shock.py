@@ -15,9 +15,15 @@ NO_SHOCKS, INITIAL_STATE, INTERACTION = "no shocks", "initial state", "interacti
 
 
 def mean_by_shock(solution: Solution, variable: str, sizes: Mapping[str, str]) -> pd.Series:
-    """What each shock adds to the steady state of `variable`, at second order, where the parts sum to the whole.
+    """Split a variable's mean by shock, at second order, where the parts sum to the whole.
 
-    `sizes` names, for every shock, the parameter that is its standard deviation.
+    Args:
+        solution: Of order 2 or 3.
+        variable: A reported variable.
+        sizes: For every shock, the name of the parameter that is its standard deviation.
+
+    Returns:
+        By shock, what it adds to the variable's steady state.
     """
     model = solution.model
     if solution.order == 1:
@@ -47,10 +53,17 @@ def path_by_shock(
     variables: Sequence[str] | None = None,
     initial_state: Mapping[str, float] | pd.Series | None = None,
 ) -> pd.DataFrame:
-    """Pruned paths from the ergodic mean, in columns (variable, source) that sum to each variable's path.
+    """Split pruned paths from the ergodic mean by the shocks that caused them.
 
-    `no shocks` is the path when nothing happens. Each shock, and the `initial state` (first-order deviations by
-    state; a state left out is at its mean), has what it alone adds to that. The `interaction term` is the rest.
+    Args:
+        solution: Of any order.
+        shocks: In standard deviations, with a row for each quarter and a column for each shock.
+        variables: Which reported variables; by default all.
+        initial_state: First-order deviations by state, before the first quarter. A state left out is at its mean.
+
+    Returns:
+        Columns by (variable, source) that sum to each variable's path. `no shocks` is the path when nothing happens.
+        Each shock, and the `initial state`, has what it alone adds to that. The `interaction term` is the rest.
     """
     process, states = solution.process(variables), state_names(solution)
     draws, simulator = process._draws(shocks), process.simulator()

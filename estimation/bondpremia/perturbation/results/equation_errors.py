@@ -26,9 +26,15 @@ _FUNCTIONS = {
 
 
 def equation_errors(solution: Solution, equation: str, shocks: pd.DataFrame | np.ndarray) -> pd.DataFrame:
-    """By period, the expected `left` and `right` side of the named equation, and the `error`, left less right.
+    """How well an equation holds along the path of `solution.simulate(shocks)`.
 
-    The path is that of `solution.simulate(shocks)`. Next period's variables follow the same pruned rules.
+    Args:
+        solution: At the order to be judged. Next period's variables follow the same pruned rules.
+        equation: The equation's name.
+        shocks: Standard normal draws, with a row for each quarter and a column for each shock.
+
+    Returns:
+        By quarter, the expected `left` and `right` side, and the `error`, left less right.
     """
     model, process = solution.model, own_variables(solution)
     equations = {each.name: each for each in model.equations}

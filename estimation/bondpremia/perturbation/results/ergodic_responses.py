@@ -12,9 +12,15 @@ from bondpremia.perturbation.results.pruned_terms import cubic_slope, quadratic_
 
 
 def ergodic_responses(process: Process, periods: int = 40, size: float = 1.0) -> pd.DataFrame:
-    """The expected path after a shock of `size` standard deviations, less the expected path after none.
+    """Impulse responses at the solution's own order: the expected path after a shock, less that after none.
 
-    Rows are (shock, period), with the impact in period 0. Beyond first order a response is not proportional to `size`.
+    Args:
+        process: The variables, from `Solution.process`. They start at their ergodic mean.
+        periods: How many quarters, of which the shock's is 0.
+        size: The shock, in standard deviations. Beyond first order a response is not proportional to it.
+
+    Returns:
+        Rows by (shock, period), and a column for each variable.
     """
     if not (isinstance(periods, int | np.integer) and 1 <= periods <= MAX_HORIZON):
         raise InputError(f"A horizon of {periods} periods is out of range. Choose one from 1 to {MAX_HORIZON:,}.")

@@ -23,10 +23,13 @@ _TRIALS = 200
 
 @dataclass(frozen=True)
 class PremiumDensity:
-    """One row a draw.
+    """The bond premium and the yield curve, with a row for each parameter draw.
 
-    `premium` has `mean_bp`, the third-order `sd_bp`, and `trusted`: whether the risk correction is small enough.
-    `yields` and `term_premia` are means in percent a year, by maturity in quarters.
+    Attributes:
+        premium: `mean_bp` and the third-order `sd_bp`, in basis points, and `trusted`: whether the risk correction is
+            small enough.
+        yields: Mean yields in percent a year, with a column for each maturity in quarters.
+        term_premia: Mean term premia, likewise.
     """
 
     premium: pd.DataFrame
@@ -80,9 +83,18 @@ def _moves(space: StateSpace) -> bool:
 def premium_density(
     model: Model, draws: pd.DataFrame, longest: int = 80, executor: Executor | None = None
 ) -> PremiumDensity:
-    """The premium and the mean yield curve, out to `longest` quarters, at each row of `draws`.
+    """Price bonds at third order at each of a set of parameter draws.
 
     The premium is the model's own if it has one (see `Model`), and else the ten-year term premium.
+
+    Args:
+        model: One with a discount factor.
+        draws: A row for each draw and a column for each parameter, as from `thinned_draws`.
+        longest: The end of the yield curve, in quarters.
+        executor: Shares the draws among processes; by default this one does all.
+
+    Returns:
+        The premium and the mean yield curve at each draw.
     """
     price = partial(_premia, model, premium_variable(model), longest)
     rows = np.array(list(map_chunks(price, draws.to_dict("records"), executor)))

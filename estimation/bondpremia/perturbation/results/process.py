@@ -20,13 +20,21 @@ _FREQUENCIES = 256
 
 @dataclass(frozen=True)
 class Process:
-    """A moment that does not exist, because its variable has a unit root, is NaN."""
+    """Variables as functions of a solved model's state. A moment that a unit root rules out is NaN.
+
+    Attributes:
+        names: The variables.
+        rules: Their Taylor expansions in last quarter's states and this quarter's shocks.
+        states: The same for the states.
+        shocks: The shocks' names.
+        moments: The mean and variance of the states.
+    """
 
     names: tuple[str, ...]
     rules: Taylor
     states: Taylor
     shocks: tuple[str, ...]
-    moments: Moments  # of `states`
+    moments: Moments
 
     def select(self, names: Sequence[str] | None) -> Self:
         if names is None:
@@ -37,6 +45,7 @@ class Process:
         return replace(self, names=tuple(names), rules=self.rules[[self.names.index(n) for n in names]])
 
     def steady_state(self) -> pd.Series:
+        """Each variable's deterministic steady state."""
         return self._series(self.rules.level)
 
     def risk_correction(self) -> pd.Series:
@@ -56,7 +65,14 @@ class Process:
         return self.moments.mean_state.copy()
 
     def covariance(self, hp: float | None = None) -> pd.DataFrame:
-        """At first order; of the cycles that a Hodrick-Prescott filter with smoothing `hp` leaves, if it is given."""
+        """First-order covariances.
+
+        Args:
+            hp: The smoothing of a Hodrick-Prescott filter to apply first, such as 1600.
+
+        Returns:
+            A row and a column for each variable.
+        """
         if hp is None:
             slope = self.moments.existing(self.rules.z)
             return self._frame(slope @ self._variance @ slope.T, self.names)
@@ -64,6 +80,14 @@ class Process:
         return self._frame(np.einsum("fis,fjs->ij", response, response.conj()).real, self.names)
 
     def sd(self, hp: float | None = None) -> pd.Series:
+        """First-order standard deviations.
+
+        Args:
+            hp: The smoothing of a Hodrick-Prescott filter to apply first, such as 1600.
+
+        Returns:
+            The standard deviation by variable.
+        """
         if hp is None:
             return self._series(self.moments.sd(self.rules.z))
         return self._series(np.sqrt((np.abs(self._filtered_response(hp)) ** 2).sum(axis=(0, 2))))
@@ -75,7 +99,15 @@ class Process:
         return self._series(self.moments.sd(self.rules.zs))
 
     def variance_by_shock(self, hp: float | None = None, horizon: int | None = None) -> pd.DataFrame:
-        """First-order variance (variables x shocks): unconditional, HP-filtered, or of forecasts `horizon` ahead."""
+        """The first-order variance that is due to each shock: by default, the unconditional one.
+
+        Args:
+            hp: Take the variance after a Hodrick-Prescott filter with this smoothing.
+            horizon: Or take that of the errors of forecasts so many quarters ahead.
+
+        Returns:
+            Variances, not shares, with a row for each variable and a column for each shock.
+        """
         if hp is not None and horizon is not None:
             raise InputError("A variance is either HP-filtered or of a forecast error. Give hp or horizon, not both.")
         if hp is not None:
@@ -91,7 +123,15 @@ class Process:
         return self._frame(parts, self.shocks)
 
     def impulse_response(self, shock: str, periods: int = 40) -> pd.DataFrame:
-        """The first-order response to one standard deviation; period 0 is the impact."""
+        """The first-order response to a shock of one standard deviation.
+
+        Args:
+            shock: The shock's name.
+            periods: How many quarters, of which the shock's is 0.
+
+        Returns:
+            Deviations from the steady state, with a row for each quarter and a column for each variable.
+        """
         if shock not in self.shocks:
             raise unknown_name("shock", shock, self.shocks)
         paths = self._responses(periods)[:, :, self.shocks.index(shock)]
@@ -101,7 +141,14 @@ class Process:
         return Simulator(self.states, self.rules)
 
     def simulate(self, shocks: pd.DataFrame | np.ndarray) -> pd.DataFrame:
-        """Pruned paths from the deterministic steady state. `shocks` has a column of standard normal draws a shock."""
+        """Pruned paths from the deterministic steady state.
+
+        Args:
+            shocks: Standard normal draws, with a row for each quarter and a column for each shock.
+
+        Returns:
+            A row for each quarter, and a column for each variable.
+        """
         with np.errstate(all="ignore"):
             paths = self.simulator().run(self._draws(shocks))
         if not np.isfinite(paths).all():
@@ -110,7 +157,16 @@ class Process:
         return pd.DataFrame(paths, index=index, columns=list(self.names))
 
     def simulated_moments(self, periods: int, seed: int, burn_in: int = 1000) -> pd.DataFrame:
-        """`mean` and `sd` along one pruned path, in constant memory. Both are NaN where there is no ergodic mean."""
+        """Moments along one long pruned path, which is not kept, so that memory sets no limit.
+
+        Args:
+            periods: The quarters to simulate, up to 100 million.
+            seed: For the random draws.
+            burn_in: The quarters to simulate first, and throw away.
+
+        Returns:
+            `mean` and `sd` by variable. Both are NaN where there is no ergodic mean.
+        """
         if not (2 <= periods <= MAX_PERIODS and 0 <= burn_in <= 1_000_000):
             raise InputError(f"Simulate from 2 to {MAX_PERIODS:,} periods, after a burn-in of at most a million.")
         generator, simulator, centre = np.random.default_rng(seed), self.simulator(), self.moments.mean(self.rules)

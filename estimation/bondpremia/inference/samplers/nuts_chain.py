@@ -44,7 +44,7 @@ def run_chain(
             cores=1,
             seed=int(np.random.SeedSequence(seed).generate_state(1)[0]),
             target_accept=target_accept,
-            save_warmup=False,
+            return_raw_trace=True,  # its own conversion fails on some counts of divergences, and is slow
             store_divergences=True,
             progress_bar=False,
             progress_callback=lambda chains: report(chains[0].finished_draws),
@@ -54,14 +54,18 @@ def run_chain(
         raise SolutionError(
             f"NUTS could not run from the mode ({error}). Find the mode again, or use Metropolis."
         ) from error
-    if trace.posterior.sizes["draw"] < draws:
+    (points,), (records,) = trace.get_arrow_trace()
+    if len(points) < tune + draws:
         raise KeyboardInterrupt  # nutpie swallows Ctrl-C and returns what it has
-    statistics = {ours: trace.sample_stats[theirs].to_numpy()[0] for ours, theirs in _STATISTICS.items()}
+
+    def column(name: str) -> np.ndarray:
+        return records.column(name)[tune:].to_numpy(zero_copy_only=False, writable=True)
+
+    statistics = {ours: column(theirs) for ours, theirs in _STATISTICS.items()}
     # A divergence with no energy error is one whose trajectory reached a point without a likelihood.
-    no_energy = ~np.isfinite(trace.sample_stats["divergence_energy_error"].to_numpy()[0])
-    statistics["left_stable_region"] = statistics["diverging"] & no_energy
+    statistics["left_stable_region"] = statistics["diverging"] & ~np.isfinite(column("divergence_energy_error"))
     return statistics | {
-        "draws": trace.posterior[WHITENED].to_numpy()[0],
-        "divergences": trace.sample_stats["divergence_start"].to_numpy()[0][statistics["diverging"]],
+        "draws": np.stack(points.column(WHITENED)[tune:].to_numpy(zero_copy_only=False)),
+        "divergences": np.array([*column("divergence_start")[statistics["diverging"]]]).reshape(-1, size),
         "seconds": np.array(time.process_time() - began),
     }

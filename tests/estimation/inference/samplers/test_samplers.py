@@ -137,6 +137,19 @@ def test_progress_moves_with_the_draws_of_a_chain(problem, workers, monkeypatch)
     assert (amounts[0], sum(amounts)) == (7, 50)
 
 
+def test_any_count_of_divergences_is_recorded():
+    """Half of this prior is explosive. Chains this short meet the counts at which nutpie's own conversion fails."""
+    model = autoregression(**PRIORS | {"rho": bp.Prior("normal", 0.99, 0.02)})
+    likelihood = bp.Likelihood(model, DATA)
+    mode, counts = bp.find_mode(likelihood, starts=1), set()
+    for seed in range(40):
+        trace = bp.sample_nuts(likelihood, mode, draws=4, tune=4, chains=1, seed=seed)
+        counts.add(count := int(trace["sample_stats"]["diverging"].sum()))
+        assert trace["divergences"]["rho"].shape == (count,)
+        assert (trace["divergences"]["rho"] < 1.001).all()
+    assert 2 in counts
+
+
 def test_more_draws_extend_the_chains(problem):
     store, options = {}, {"tune": 200, "chains": 1}
     short = bp.sample_metropolis(*problem, draws=10_500, checkpoints=store, **options)["posterior"]["rho"]

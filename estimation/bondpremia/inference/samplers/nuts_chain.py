@@ -2,6 +2,8 @@
 
 import time
 from collections.abc import Callable
+from itertools import compress
+from typing import Any
 
 import numpy as np
 import nutpie
@@ -55,17 +57,18 @@ def run_chain(
             f"NUTS could not run from the mode ({error}). Find the mode again, or use Metropolis."
         ) from error
     (points,), (records,) = trace.get_arrow_trace()
-    if len(points) < tune + draws:
+    if points.num_rows < tune + draws:
         raise KeyboardInterrupt  # nutpie swallows Ctrl-C and returns what it has
 
-    def column(name: str) -> np.ndarray:
-        return records.column(name)[tune:].to_numpy(zero_copy_only=False, writable=True)
+    def column(name: str, table: Any = records) -> list[Any]:
+        return table.column(name).to_pylist()[tune:]
 
-    statistics = {ours: column(theirs) for ours, theirs in _STATISTICS.items()}
+    statistics = {ours: np.array(column(theirs)) for ours, theirs in _STATISTICS.items()}
     # A divergence with no energy error is one whose trajectory reached a point without a likelihood.
-    statistics["left_stable_region"] = statistics["diverging"] & ~np.isfinite(column("divergence_energy_error"))
+    has_energy = np.isfinite(np.array(column("divergence_energy_error"), dtype=float))
     return statistics | {
-        "draws": np.stack(points.column(WHITENED)[tune:].to_numpy(zero_copy_only=False)),
-        "divergences": np.array([*column("divergence_start")[statistics["diverging"]]]).reshape(-1, size),
+        "left_stable_region": statistics["diverging"] & ~has_energy,
+        "draws": np.array(column(WHITENED, points)),
+        "divergences": np.reshape([*compress(column("divergence_start"), statistics["diverging"])], (-1, size)),
         "seconds": np.array(time.process_time() - began),
     }

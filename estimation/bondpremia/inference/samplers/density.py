@@ -21,9 +21,14 @@ class Density:
 
     def __init__(self, target: Target, gradient: bool) -> None:
         structure, numbers, size = target.data["structure"], target.data["numbers"], len(target.names)
-        self._function = compiled_density(gradient, observes_yields(structure))
+        self._function = compiled_density(observes_yields(structure))
         self._point, self.slopes = np.zeros(size), np.zeros(size)
-        inputs = target.table, structure, numbers, np.array([size, len(structure), len(numbers)], dtype=np.int64)
+        inputs = (
+            target.table,
+            structure,
+            numbers,
+            np.array([size, len(structure), len(numbers), gradient], dtype=np.int64),
+        )
         self._arrays = [self._point, self.slopes, *map(np.ascontiguousarray, inputs)]  # held, for their addresses
         self._addresses = [array.ctypes.data for array in self._arrays]
 
@@ -33,12 +38,12 @@ class Density:
 
 
 @cache
-def compiled_density(gradient: bool, yields: bool) -> Any:
+def compiled_density(yields: bool) -> Any:
     def build() -> Any:
         from bondpremia.inference.samplers.pymc_model import log_density  # PyMC takes seconds to import
 
-        return log_density(gradient, yields)
+        return log_density(yields)
 
     exported(yields)  # the op calls the likelihood by name
-    address = generated_c_function(build, _SIGNATURE, (gradient, yields), packages=("pymc", "pytensor"))
+    address = generated_c_function(build, _SIGNATURE, yields, packages=("pymc", "pytensor"))
     return ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * len(_SIGNATURE.args))(address)

@@ -169,10 +169,11 @@ def test_checkpoints_of_another_problem_are_not_used(problem, changed):
     assert len(store) == 4
 
 
-def test_the_op_in_a_model_of_ones_own(problem):
+@pytest.mark.parametrize("eager", [True, False])
+def test_the_op_in_a_model_of_ones_own(problem, eager):
     likelihood, _ = problem
     with pm.Model() as model:
-        pm.Potential("likelihood", bp.likelihood_term(likelihood, [pm.Flat("rho"), pm.Flat("sigma")]))
+        pm.Potential("likelihood", bp.likelihood_term(likelihood, [pm.Flat("rho"), pm.Flat("sigma")], eager))
     point = {"rho": 0.4, "sigma": 0.012}
     value, gradient = likelihood.value_and_gradient(point)
     assert model.compile_logp()(point) == pytest.approx(value)

@@ -1,6 +1,7 @@
 """Posteriors as ArviZ netCDF files that say how they were made."""
 
 import hashlib
+import io
 import json
 from collections.abc import Mapping
 from pathlib import Path
@@ -28,7 +29,8 @@ def write_posterior(path: Path, trace: xr.DataTree, data_hash: str, settings: Ma
 
 def read_posterior(path: Path) -> xr.DataTree:
     try:
-        with xr.open_datatree(path, engine="h5netcdf") as stored:
+        # From memory, because xarray would reuse an open handle on the file that this one replaced.
+        with xr.open_datatree(io.BytesIO(path.read_bytes()), engine="h5netcdf") as stored:
             trace = stored.load()
         format_version, intact = trace.attrs["format_version"], trace.attrs["draws_hash"] == _draws_hash(trace)
     except Exception as error:  # HDF5 has an error of every type for a damaged file

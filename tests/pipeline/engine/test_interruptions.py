@@ -69,6 +69,13 @@ def test_a_posterior_says_how_it_was_made(unbroken):
     assert "pymc" in json.loads(attributes["package_versions"])
 
 
+def test_a_posterior_that_is_open_elsewhere_is_read_as_it_now_is(unbroken, checkout, tmp_path):
+    path = shutil.copy(unbroken / POSTERIOR, tmp_path / "draws.nc")
+    with xr.open_datatree(path, engine="h5netcdf"):
+        os.replace(shutil.copy(checkout / "tests/released/format_1" / POSTERIOR, tmp_path / "new.nc"), path)
+        assert read_posterior(path)["posterior"].sizes["draw"] == 20
+
+
 @pytest.mark.parametrize("damage", ["cut", "flipped"])
 def test_a_damaged_posterior_is_refused_and_then_rebuilt(unbroken, tmp_path, cli, damage):
     folder = shutil.copytree(unbroken, tmp_path / "copy")

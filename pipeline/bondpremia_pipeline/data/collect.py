@@ -9,7 +9,7 @@ from pathlib import Path
 from bondpremia.errors import InputError
 from bondpremia_pipeline.data import catalogue, embedded
 from bondpremia_pipeline.data.catalogue import Wanted
-from bondpremia_pipeline.data.failures import DownloadError
+from bondpremia_pipeline.data.downloads.failures import DownloadError
 from bondpremia_pipeline.data.revisions import change, cut_short, doubts, revisions
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.reader.grid import read_bytes
@@ -120,7 +120,7 @@ def _copy_mirror(job: Job, collection: Collection, wanted: Wanted, location: str
 
 
 def _download(job: Job, collection: Collection, wanted: Wanted, earlier: Snapshot | None) -> None:
-    from bondpremia_pipeline.data.live import download_all
+    from bondpremia_pipeline.data.downloads.live import download_all
 
     # A refresh must bring everything that the last download did, or the last one stays.
     before = earlier.manifest.source_files if earlier else {}

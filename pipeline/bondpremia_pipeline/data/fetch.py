@@ -8,7 +8,7 @@ from bondpremia.errors import InputError
 from bondpremia_pipeline.data import catalogue
 from bondpremia_pipeline.data.catalogue import Wanted
 from bondpremia_pipeline.data.collect import collect, complete, mirror_manifest
-from bondpremia_pipeline.data.failures import DownloadError, is_offline
+from bondpremia_pipeline.data.downloads.failures import DownloadError, is_offline
 from bondpremia_pipeline.data.own import own_files
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.store.paths import PRIVATE, RAW, located

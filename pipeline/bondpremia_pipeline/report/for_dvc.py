@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bondpremia_pipeline.report.blocks import Chapter
-from bondpremia_pipeline.report.style import density, time_axis
+from bondpremia_pipeline.report.plotting.style import density, time_axis
 from bondpremia_pipeline.store import paths
 
 

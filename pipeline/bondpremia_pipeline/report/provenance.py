@@ -5,7 +5,7 @@ import pandas as pd
 from bondpremia.imports import package_versions
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Check, Figure, Part, Table, Text
-from bondpremia_pipeline.report.style import panels, time_axis, zero_line
+from bondpremia_pipeline.report.plotting.style import panels, time_axis, zero_line
 from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.files import file_hash
 from bondpremia_pipeline.store.paths import OBSERVABLES

@@ -9,9 +9,9 @@ import jinja2
 import numpy as np
 
 from bondpremia_pipeline.report.blocks import Chapter, Figure, Table
-from bondpremia_pipeline.report.drawing import DOTS_PER_INCH, pdf_and_png
 from bondpremia_pipeline.report.for_dvc import plot_files
 from bondpremia_pipeline.report.latex import as_latex
+from bondpremia_pipeline.report.plotting.drawing import DOTS_PER_INCH, pdf_and_png
 from bondpremia_pipeline.report.tables import as_csv, as_text
 from bondpremia_pipeline.report.wording import sentence
 

@@ -17,7 +17,8 @@ import pandas as pd
 import pytest
 import xlwt
 
-from bondpremia_pipeline.data import catalogue, download
+from bondpremia_pipeline.data import catalogue
+from bondpremia_pipeline.data.downloads import download
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.engine.plan import STAGES, wanted_files
 from bondpremia_pipeline.engine.workspace import locked, staged

@@ -8,9 +8,9 @@ from email.utils import format_datetime
 import pytest
 import urllib3
 
-from bondpremia_pipeline.data import download
-from bondpremia_pipeline.data.download import Downloader, with_query
-from bondpremia_pipeline.data.failures import DownloadError
+from bondpremia_pipeline.data.downloads import download
+from bondpremia_pipeline.data.downloads.download import Downloader, with_query
+from bondpremia_pipeline.data.downloads.failures import DownloadError
 
 
 def status(code, **headers):

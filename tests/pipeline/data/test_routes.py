@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 
 from bondpremia.errors import InputError
-from bondpremia_pipeline.data import catalogue, download
+from bondpremia_pipeline.data import catalogue
 from bondpremia_pipeline.data.catalogue import Wanted
+from bondpremia_pipeline.data.downloads import download
 from bondpremia_pipeline.data.quarterly import quarterly_series
 from bondpremia_pipeline.settings.data import DataSettings
 from bondpremia_pipeline.store import processed

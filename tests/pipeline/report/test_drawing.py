@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from bondpremia_pipeline.report.drawing import pdf_and_png
-from bondpremia_pipeline.report.row_plots import log_x, name_rows
-from bondpremia_pipeline.report.style import panels
+from bondpremia_pipeline.report.plotting.drawing import pdf_and_png
+from bondpremia_pipeline.report.plotting.row_plots import log_x, name_rows
+from bondpremia_pipeline.report.plotting.style import panels
 
 
 def example():

@@ -12,7 +12,7 @@ from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.engine.plan import STAGES
 from bondpremia_pipeline.report import stage
 from bondpremia_pipeline.report.blocks import Chapter, Check, Claim, Figure, Headline, Part, Table
-from bondpremia_pipeline.report.style import panels
+from bondpremia_pipeline.report.plotting.style import panels
 from bondpremia_pipeline.settings.loading import load_settings
 from bondpremia_pipeline.store import paths
 

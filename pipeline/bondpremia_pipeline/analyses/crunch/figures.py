@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from bondpremia.models.crunch import published
 from bondpremia.models.crunch.published import DURATIONS
 from bondpremia_pipeline.report.blocks import Figure
-from bondpremia_pipeline.report.style import BLACK, BLUE, GREEN, VERMILION, panels, zero_line
+from bondpremia_pipeline.report.plotting.style import BLACK, BLUE, GREEN, VERMILION, panels, zero_line
 
 _LOOKS = (BLUE, "-"), (VERMILION, "--"), (GREEN, ":")
 _HOLLOW = {"linestyle": "none", "markerfacecolor": "none", "markersize": 6}

@@ -11,8 +11,8 @@ from bondpremia.perturbation.solution import TRUSTED_SHIFT
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Check, Figure, Part, Table, Text, joined
 from bondpremia_pipeline.report.parameters import described
-from bondpremia_pipeline.report.row_plots import log_x, name_rows
-from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels
+from bondpremia_pipeline.report.plotting.row_plots import log_x, name_rows
+from bondpremia_pipeline.report.plotting.style import BLUE, GREY, VERMILION, panels
 from bondpremia_pipeline.report.wording import listed
 from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.results import Results

@@ -6,7 +6,7 @@ import pandas as pd
 
 from bondpremia.inference.checks.innovations import LAGS, OUTLIER
 from bondpremia_pipeline.report.blocks import Block, Chapter, Figure, Table, Text
-from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels, time_axis
+from bondpremia_pipeline.report.plotting.style import BLUE, GREY, VERMILION, panels, time_axis
 from bondpremia_pipeline.report.wording import listed
 from bondpremia_pipeline.store.results import Results
 

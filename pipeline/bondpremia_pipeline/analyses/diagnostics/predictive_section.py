@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
-from bondpremia_pipeline.report.row_plots import log_x, name_rows
-from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels
+from bondpremia_pipeline.report.plotting.row_plots import log_x, name_rows
+from bondpremia_pipeline.report.plotting.style import BLUE, GREY, VERMILION, panels
 from bondpremia_pipeline.report.wording import listed
 from bondpremia_pipeline.store.results import Results
 

@@ -7,7 +7,7 @@ import pandas as pd
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Check, Figure, Part, Table, Text
 from bondpremia_pipeline.report.parameters import described
-from bondpremia_pipeline.report.row_plots import paired_intervals, rescaled
+from bondpremia_pipeline.report.plotting.row_plots import paired_intervals, rescaled
 from bondpremia_pipeline.report.wording import listed
 from bondpremia_pipeline.store.estimate import Estimate
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Check, Figure, Headline, Table, Text
-from bondpremia_pipeline.report.style import PALETTE, panels, zero_line
+from bondpremia_pipeline.report.plotting.style import PALETTE, panels, zero_line
 
 _MATURITIES = (1, 4, 8, 20, 40, 80)
 _LONG_TABLE = 15  # rows

@@ -8,8 +8,8 @@ from bondpremia.inference.samplers.convergence import MAX_DIVERGENT_SHARE, MAX_R
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Check, Figure, Heading, Part, Table, Text
 from bondpremia_pipeline.report.parameters import described
-from bondpremia_pipeline.report.row_plots import paired_intervals, rescaled
-from bondpremia_pipeline.report.style import GREY, PALETTE, VERMILION, panels
+from bondpremia_pipeline.report.plotting.row_plots import paired_intervals, rescaled
+from bondpremia_pipeline.report.plotting.style import GREY, PALETTE, VERMILION, panels
 from bondpremia_pipeline.report.wording import sentence
 from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.posterior import stored_convergence

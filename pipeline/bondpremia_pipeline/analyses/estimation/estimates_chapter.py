@@ -13,7 +13,7 @@ from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.models.declaration import Published
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
 from bondpremia_pipeline.report.parameters import described
-from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, density, panels
+from bondpremia_pipeline.report.plotting.style import BLUE, GREY, VERMILION, density, panels
 from bondpremia_pipeline.report.wording import listed
 from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.posterior import stored_convergence

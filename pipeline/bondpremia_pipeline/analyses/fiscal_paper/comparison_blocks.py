@@ -9,7 +9,16 @@ from matplotlib.figure import Figure
 
 from bondpremia.perturbation.results.by_shock import INITIAL_STATE, INTERACTION
 from bondpremia_pipeline.report.blocks import Block, Caution, Text
-from bondpremia_pipeline.report.style import BLACK, BLUE, GREY, PALETTE, VERMILION, panels, time_axis, zero_line
+from bondpremia_pipeline.report.plotting.style import (
+    BLACK,
+    BLUE,
+    GREY,
+    PALETTE,
+    VERMILION,
+    panels,
+    time_axis,
+    zero_line,
+)
 
 COLUMNS = {"published_mode": "at its mode", "median": "our median", "q05": "5%", "q95": "95%"}
 COLUMNS_NOTE = "“At its mode” is our solution at the paper's posterior mode; the last three columns are our posterior."

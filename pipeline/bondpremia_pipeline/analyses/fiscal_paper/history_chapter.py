@@ -17,7 +17,7 @@ from bondpremia_pipeline.analyses.fiscal_paper.comparison_blocks import (
 )
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Chapter, Figure, Heading, Table, Text
-from bondpremia_pipeline.report.style import BLACK, BLUE, GREEN, time_axis, zero_line
+from bondpremia_pipeline.report.plotting.style import BLACK, BLUE, GREEN, time_axis, zero_line
 from bondpremia_pipeline.store.processed import load_observables_summary
 
 _OUTSIDE = {"kim_wright": "Kim-Wright", "adrian_crump_moench": "Adrian-Crump-Moench"}

@@ -11,7 +11,7 @@ from bondpremia_pipeline.analyses.fiscal_paper.claims import claims
 from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import PUBLISHED_MODE
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Table, Text
-from bondpremia_pipeline.report.style import BLACK, BLUE, GREY, ORANGE, VERMILION, panels
+from bondpremia_pipeline.report.plotting.style import BLACK, BLUE, GREY, ORANGE, VERMILION, panels
 from bondpremia_pipeline.store.processed import load_observables_summary
 
 _OPTIONS = {

@@ -19,7 +19,7 @@ from bondpremia_pipeline.analyses.fiscal_paper.comparison_blocks import (
 )
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Chapter, Figure, Heading, Table, Text
-from bondpremia_pipeline.report.style import BLUE, VERMILION, panels, zero_line
+from bondpremia_pipeline.report.plotting.style import BLUE, VERMILION, panels, zero_line
 
 _UNITS = {
     **dict.fromkeys(("output", "consumption", "hours", "composite", "marginal_utility", "log_bond_price"), "%"),

@@ -19,7 +19,7 @@ from bondpremia_pipeline.analyses.fiscal_paper.comparison_blocks import (
 from bondpremia_pipeline.analyses.fiscal_paper.published_and_ours import PUBLISHED_MODE
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Figure, Heading, Table, Text
-from bondpremia_pipeline.report.style import BLACK, BLUE, GREY, ORANGE, VERMILION, panels, zero_line
+from bondpremia_pipeline.report.plotting.style import BLACK, BLUE, GREY, ORANGE, VERMILION, panels, zero_line
 
 type Scenarios = list[dict[str, Any]]
 

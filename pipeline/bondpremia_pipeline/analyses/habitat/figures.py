@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from bondpremia_pipeline.analyses.regressions.plots import MATURITY, SLOPE, estimates, label
 from bondpremia_pipeline.analyses.regressions.stored import DataSlopes, ModelSlopes, by_maturity
 from bondpremia_pipeline.report.blocks import Figure
-from bondpremia_pipeline.report.style import BLACK, BLUE, GREEN, PALETTE, VERMILION, panels, zero_line
+from bondpremia_pipeline.report.plotting.style import BLACK, BLUE, GREEN, PALETTE, VERMILION, panels, zero_line
 
 SHOCKS = {
     "natural_rate": "natural rate",

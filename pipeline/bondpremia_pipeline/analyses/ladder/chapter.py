@@ -9,7 +9,7 @@ from bondpremia_pipeline.analyses.ladder import tables
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.report.blocks import Block, Caution, Chapter, Claim, Figure, Part, Table, Text
 from bondpremia_pipeline.report.claims import tally
-from bondpremia_pipeline.report.style import BLUE, GREY, VERMILION, panels, zero_line
+from bondpremia_pipeline.report.plotting.style import BLUE, GREY, VERMILION, panels, zero_line
 
 CASES: dict[str, dict[str, Any]] = {
     "without_feedback": {"label": "Without tax feedback", "color": BLUE},

@@ -7,7 +7,7 @@ import pandas as pd
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.models.declaration import Published
 from bondpremia_pipeline.report.blocks import Block, Chapter, Check, Figure, Headline, Table, Text
-from bondpremia_pipeline.report.style import BLACK, BLUE, VERMILION, density, panels, zero_line
+from bondpremia_pipeline.report.plotting.style import BLACK, BLUE, VERMILION, density, panels, zero_line
 from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.processed import load_observables_summary
 

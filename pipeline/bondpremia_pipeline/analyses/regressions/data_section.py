@@ -14,7 +14,7 @@ from bondpremia_pipeline.analyses.regressions.plots import (
 )
 from bondpremia_pipeline.analyses.regressions.stored import DataSlopes, by_maturity
 from bondpremia_pipeline.report.blocks import Block, Caution, Figure, Heading, Table, Text
-from bondpremia_pipeline.report.style import BLUE, GREEN, PALETTE, VERMILION
+from bondpremia_pipeline.report.plotting.style import BLUE, GREEN, PALETTE, VERMILION
 
 _COLUMNS = {
     ("forward", 0): ("Same day", "the forward rate on the day's change in the one-year yield"),

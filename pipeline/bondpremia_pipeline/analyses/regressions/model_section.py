@@ -14,7 +14,7 @@ from bondpremia_pipeline.analyses.regressions.plots import (
 )
 from bondpremia_pipeline.analyses.regressions.stored import DataSlopes, ModelSlopes, by_maturity
 from bondpremia_pipeline.report.blocks import Block, Figure, Heading, Table, Text
-from bondpremia_pipeline.report.style import BLACK, BLUE, VERMILION
+from bondpremia_pipeline.report.plotting.style import BLACK, BLUE, VERMILION
 
 NAMES = {
     ("forward", 0): "Forward, same quarter",

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from bondpremia.regressions.window_bands import NORMAL_95
-from bondpremia_pipeline.report.style import panels, zero_line
+from bondpremia_pipeline.report.plotting.style import panels, zero_line
 
 MATURITY, WINDOW_END = "Maturity (years)", "End of the window (year)"
 SLOPE = "Slope (points per point)"

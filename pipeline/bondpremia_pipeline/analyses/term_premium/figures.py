@@ -11,9 +11,20 @@ from bondpremia.perturbation.results.premium import BASIS_POINTS
 from bondpremia.regressions.quarterly import FAMA_BLISS
 from bondpremia_pipeline.analyses.regressions.stored import by_maturity
 from bondpremia_pipeline.analyses.term_premium.regressions import FORWARD, LONGEST
-from bondpremia_pipeline.report import style
 from bondpremia_pipeline.report.blocks import Figure
-from bondpremia_pipeline.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, panels, zero_line
+from bondpremia_pipeline.report.plotting import style
+from bondpremia_pipeline.report.plotting.style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    panels,
+    zero_line,
+)
 
 PATH = "term_premium"
 OUTSIDE = {"adrian_crump_moench": "Adrian-Crump-Moench", "kim_wright": "Kim-Wright"}

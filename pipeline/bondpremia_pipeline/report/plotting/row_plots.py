@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import LogLocator, NullLocator
 
-from bondpremia_pipeline.report.style import BLACK, BLUE, VERMILION, panels
+from bondpremia_pipeline.report.plotting.style import BLACK, BLUE, VERMILION, panels
 
 
 def name_rows(axes: Any, names: Iterable[str]) -> None:

@@ -17,8 +17,8 @@ from pandas_datareader.fred import FredReader
 
 from bondpremia.errors import InputError
 from bondpremia_pipeline.data import catalogue
-from bondpremia_pipeline.data.download import Downloader, with_query
-from bondpremia_pipeline.data.failures import DownloadError
+from bondpremia_pipeline.data.downloads.download import Downloader, with_query
+from bondpremia_pipeline.data.downloads.failures import DownloadError
 from bondpremia_pipeline.reader.tables import read_fred, read_surprises
 from bondpremia_pipeline.settings.data import DataSettings
 from bondpremia_pipeline.store.snapshot import Route

@@ -22,7 +22,7 @@ from urllib.parse import urlencode, urljoin, urlsplit
 import requests
 import urllib3
 
-from bondpremia_pipeline.data.failures import DownloadError, is_offline
+from bondpremia_pipeline.data.downloads.failures import DownloadError, is_offline
 from bondpremia_pipeline.reader.grid import MAX_FILE_BYTES, is_web_page
 
 log = logging.getLogger(__name__)

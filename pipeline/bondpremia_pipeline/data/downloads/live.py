@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from bondpremia_pipeline.data.catalogue import NIPA_FILES, Wanted
-from bondpremia_pipeline.data.download import Downloader
-from bondpremia_pipeline.data.failures import DownloadError
-from bondpremia_pipeline.data.services import AT_FRED, ELSEWHERE, FUNDS_RATE, Services, api_key
+from bondpremia_pipeline.data.downloads.download import Downloader
+from bondpremia_pipeline.data.downloads.failures import DownloadError
+from bondpremia_pipeline.data.downloads.services import AT_FRED, ELSEWHERE, FUNDS_RATE, Services, api_key
 from bondpremia_pipeline.settings.data import DataSettings
 from bondpremia_pipeline.store.snapshot import Collection, Route
 

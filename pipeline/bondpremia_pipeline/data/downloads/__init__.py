@@ -1,0 +1,1 @@
+"""The live sources, the routes to them, and what is said when one fails."""

@@ -1,0 +1,1 @@
+"""One look for all figures, and how they are drawn into files."""

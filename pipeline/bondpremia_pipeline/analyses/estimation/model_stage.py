@@ -63,7 +63,7 @@ def _priors(job: Job, model: Model) -> dict[str, dict[str, Any]]:
                 f"Parameter '{name}' is calibrated. To estimate it, give priors.{name} family, mean and sd."
             )
         try:
-            priors[name] = asdict(Prior(**prior))
+            priors[name] = {part: value for part, value in asdict(Prior(**prior)).items() if value is not None}
         except InputError as error:
             raise InputError(f"{error} Correct priors.{name}.") from None
     return priors

@@ -54,7 +54,7 @@ def run(tmp_path, monkeypatch):
                 write_frame(tmp_path / YIELDS / f"{name}.csv", table)
         write_json(tmp_path / YIELDS / "yields.json", summary)
         draws = pd.DataFrame({"rho": np.linspace(0.89, 0.91, 3)})
-        estimate = SimpleNamespace(model=model, mode={"rho": 0.9}, draws=lambda count: draws)
+        estimate = SimpleNamespace(model=model, mode={"rho": 0.9}, draws=lambda count: draws, is_estimated=True)
         monkeypatch.setattr(model_regressions, "Estimate", lambda root: estimate)
         chosen = {"start": 2005, "samples_per_draw": 2, "population_quarters": 1000} | settings
         chosen["forwards"] = chosen.pop("kind", "one_year")

@@ -25,18 +25,18 @@ log = logging.getLogger(__name__)
 
 def run_stages(names: Sequence[str], settings: SharedSettings, root: Path) -> list[Stage]:
     """The named stages and all that they need, which are returned. No names means the report."""
-    plan = planned(settings, names)
-    with locked(root), ExitStack() as stack:
-        run = _Run(names, settings, root, stack)
+    stack = ExitStack()
+    run = _Run(names, settings, root, stack)
+    with locked(root), stack:
         if settings.compute.scheduler:
             run.lasting_executor()  # a mistyped address is named before any work
-        for stage in plan:
+        for stage in run.plan:
             if not run.is_left_out(stage):
                 run.update(stage)
-        for stage in STAGES.values() if REPORT in plan else ():
+        for stage in STAGES.values() if REPORT in run.plan else ():
             if run.is_left_out(stage) and (root / results(stage.name)).exists():
                 run.clear_if_stale(stage)
-    return plan
+    return run.plan
 
 
 def run_for_dvc(stage: Stage, settings: SharedSettings, root: Path) -> None:

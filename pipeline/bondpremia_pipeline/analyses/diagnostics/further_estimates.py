@@ -1,7 +1,7 @@
 """What the stages `evidence`, `checks` and `recovery` share."""
 
 import logging
-from typing import Any
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -12,9 +12,8 @@ from bondpremia.inference.priors import JointPrior
 from bondpremia.inference.samplers.convergence import Convergence
 from bondpremia.inference.samplers.nuts import sample_nuts
 from bondpremia_pipeline.analyses.diagnostics.settings import DiagnosticsSettings
+from bondpremia_pipeline.engine.chains import run_chains
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.engine.messages import progress_bar
-from bondpremia_pipeline.store.checkpoints import CheckpointFolder
 from bondpremia_pipeline.store.estimate import Estimate
 
 log = logging.getLogger(__name__)
@@ -24,12 +23,8 @@ _AT_EDGE = 5  # posterior standard deviations between the mode and the samplers'
 
 def sample_again(job: Job, label: str, likelihood: Likelihood, mode: Mode, seed: int) -> xr.DataTree:
     """NUTS as `diagnostics.nuts` sets it."""
-    options, checkpoints = job.section(DiagnosticsSettings).nuts, CheckpointFolder(job.root)
-    with progress_bar(label, options.chains * (options.tune + options.draws)) as advance:
-        shared: dict[str, Any] = {"executor": job.executor, "checkpoints": checkpoints, "progress": advance}
-        trace = sample_nuts(likelihood, mode, seed=seed, **options.model_dump(), **shared)
-    checkpoints.trim()
-    return trace
+    options = job.section(DiagnosticsSettings).nuts.model_dump()
+    return run_chains(job, label, partial(sample_nuts, likelihood, mode), options, seed)
 
 
 def unconverged(label: str, chains: Convergence) -> str | None:

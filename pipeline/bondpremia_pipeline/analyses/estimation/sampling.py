@@ -3,14 +3,14 @@
 import logging
 import time
 from collections.abc import Callable
+from functools import partial
 
 import xarray as xr
 
 from bondpremia.inference.checks.approximation import warn_of_yields
 from bondpremia.inference.samplers.convergence import convergence, thinned_draws
+from bondpremia_pipeline.engine.chains import run_chains
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.engine.messages import progress_bar
-from bondpremia_pipeline.store.checkpoints import CheckpointFolder
 from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.files import file_hash
 from bondpremia_pipeline.store.paths import OBSERVABLES, POSTERIOR
@@ -21,14 +21,11 @@ log = logging.getLogger(__name__)
 
 def sample_and_store(job: Job, sampler: str, sample: Callable[..., xr.DataTree]) -> None:
     estimate, options, seed = Estimate(job.root), getattr(job.settings, sampler).model_dump(), job.settings.seed
-    checkpoints, began = CheckpointFolder(job.root), time.perf_counter()
-    with progress_bar(sampler, options["chains"] * (options["tune"] + options["draws"])) as advance:
-        shared = {"seed": seed, "executor": job.executor, "checkpoints": checkpoints, "progress": advance}
-        trace = sample(estimate.likelihood, estimate.search, **options, **shared)
+    began = time.perf_counter()
+    trace = run_chains(job, sampler, partial(sample, estimate.likelihood, estimate.search), options, seed)
     trace.attrs["wall_seconds"] = time.perf_counter() - began
     if trace.attrs["resumed"]:
         log.info("Resumed from %d checkpoints.", trace.attrs["resumed"])
-    checkpoints.trim()
 
     diagnosis = convergence(trace)
     trace["convergence"] = xr.Dataset.from_dataframe(diagnosis.table)

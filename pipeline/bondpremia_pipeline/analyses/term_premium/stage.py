@@ -2,6 +2,7 @@
 
 import logging
 from concurrent.futures import Future
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -35,9 +36,8 @@ from bondpremia_pipeline.analyses.term_premium.settings import TermPremiumSettin
 from bondpremia_pipeline.data.quarterly import filled_months, quarterly_series
 from bondpremia_pipeline.data.slopes import quarterly_yields
 from bondpremia_pipeline.data.unusual import LOWER_BOUND
+from bondpremia_pipeline.engine.chains import run_chains
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.engine.messages import progress_bar
-from bondpremia_pipeline.store.checkpoints import CheckpointFolder
 from bondpremia_pipeline.store.files import file_hash
 from bondpremia_pipeline.store.posterior import write_posterior
 from bondpremia_pipeline.store.processed import load_term_premia, load_yield_curve
@@ -97,11 +97,7 @@ def run(job: Job) -> None:
 
 def _posterior(job: Job, likelihood: Likelihood, mode: Mode) -> tuple[xr.DataTree, dict[str, Any]]:
     settings, results, seed = job.section(TermPremiumSettings), job.new_results(ESTIMATION), job.settings.seed
-    options, checkpoints = settings.nuts.model_dump(), CheckpointFolder(job.root)
-    with progress_bar(ESTIMATION, options["chains"] * (options["tune"] + options["draws"])) as advance:
-        shared: dict[str, Any] = {"executor": job.executor, "checkpoints": checkpoints, "progress": advance}
-        trace = sample_nuts(likelihood, mode, seed=seed, **options, **shared)
-    checkpoints.trim()
+    trace = run_chains(job, ESTIMATION, partial(sample_nuts, likelihood, mode), settings.nuts.model_dump(), seed)
     diagnosis = convergence(trace)
     trace["convergence"] = xr.Dataset.from_dataframe(diagnosis.table)
     data_hash = file_hash(results.folder / "observables.csv")

@@ -50,6 +50,14 @@ def product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 @kernel
+def add(a: np.ndarray, b: np.ndarray, factor: float) -> None:
+    """a += factor b"""
+    for i in range(len(a)):
+        for k in range(0, a.shape[1], LANES):
+            store(a, i, k, fma(splat(factor), load(b, i, k), load(a, i, k)))
+
+
+@kernel
 def transposed(a: np.ndarray, columns: int) -> np.ndarray:
     """The transpose of the first `columns` columns of `a`."""
     out = zeros(columns, len(a))
@@ -81,9 +89,10 @@ def magnitude(a: np.ndarray) -> float:
 
 @kernel
 def eliminate(a: np.ndarray, b: np.ndarray) -> bool:
-    """Overwrite `b` with x such that a x + b = 0, by Gauss-Jordan with row pivots, skipping zeros. Destroys `a`.
+    """Overwrite `b` with x such that a x + b = 0, by Gauss-Jordan with row pivots, skipping zeros.
 
-    False if `a` is singular. Of more rows than columns, those that give no pivot are left over.
+    Of `a`, only the pivots are left, on its diagonal. False if `a` is singular. Of more rows than columns, those
+    that give no pivot are left over.
     """
     zero = splat(0.0)
     for k in range(min(len(a), a.shape[1])):
@@ -93,7 +102,8 @@ def eliminate(a: np.ndarray, b: np.ndarray) -> bool:
                 pivot = i
         if not abs(a[pivot, k]) > 1e-14:
             return False
-        first, scale = k // LANES * LANES, splat(-1 / a[pivot, k])
+        first, size = k // LANES * LANES, a[pivot, k]
+        scale = splat(-1 / size)
         for j in range(first, a.shape[1], LANES):
             row = fma(scale, load(a, pivot, j), zero)
             store(a, pivot, j, load(a, k, j))
@@ -109,6 +119,7 @@ def eliminate(a: np.ndarray, b: np.ndarray) -> bool:
                     store(a, i, j, fma(factor, load(a, k, j), load(a, i, j)))
                 for j in range(0, b.shape[1], LANES):
                     store(b, i, j, fma(factor, load(b, k, j), load(b, i, j)))
+        a[k, k] = size
     return True
 
 

@@ -7,17 +7,26 @@ and lets any entry be missing. The gain is never frozen, so the likelihood is ex
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from bondpremia.inference.likelihood.low_rank import factor_change, filter_by_changes
 from bondpremia.kernels.compilation import kernel
 from bondpremia.kernels.simd import LANES, entry, fma, load, splat, store
-from bondpremia.kernels.small_matrices import multiply, padded, transposed, zeros
+from bondpremia.kernels.small_matrices import multiply, transposed, zeros
 
 _SINGULAR = 1e-13  # a forecast variance this small, against the unconditional one, is rounding error
-_MANY_STATES = 12  # above this, and twice the observables, `low_rank` saves time
-_TRY_EVERY = 6  # quarters
+
+
+class Derivatives(NamedTuple):
+    """Of the log likelihood, gathered from the last quarter back. They start as zeros."""
+
+    loading: np.ndarray  # with respect to M, halved
+    shocks: np.ndarray  # Q
+    opening: np.ndarray  # Q_1
+    level: np.ndarray  # the observables' means
+    joint: np.ndarray  # the covariance in the quarter reached, and in the end P_0
+    mean: np.ndarray  # the mean in that quarter
 
 
 @kernel
@@ -42,18 +51,9 @@ def filter_forward(
     mean, gains = zeros(1, m), zeros(m - n_x, n_x)
     multiply(initial, across, half, None)
     total, determinant = 0.0, 1.0
-    change, variances, most = zeros(n_x, n_x), np.empty(n_x), padded(m - n_x + 1) - 1
-    next_try = _alike_from(data, presample) + 1 if n_x > max(_MANY_STATES, 2 * (m - n_x)) else len(data) + 1
     for t in range(len(data)):
         joint = history[min(t, len(history) - 1)]
-        if t == next_try:
-            before = history[min(t, len(history)) - 1]
-            for i in range(n_x):
-                for j in range(n_x):
-                    change[i, j] = -before[i, j]
         multiply(loading, half, joint[:m], shocks if t else opening)
-        for i in range(n_x if t == next_try else 0):
-            variances[i] = joint[i, i]
         for k in range(0, m, LANES):
             store(joint, m, k, load(mean, 0, k))
         if t == 0:
@@ -83,15 +83,6 @@ def filter_forward(
             joint[m + 1, j] = error
         # No step above reads the states' rows, so they take all the steps in one product.
         multiply(joint[n_x:].T, gains, joint[:n_x], joint)
-        if t == next_try:
-            for i in range(n_x):
-                for j in range(n_x):
-                    change[i, j] += joint[i, j]
-            w, s = zeros(most + 1, m), zeros(most, most)
-            rank, next_try = factor_change(change, variances, w, s), t + _TRY_EVERY
-            if rank >= 0:
-                total += filter_by_changes(across, data, history, t + 1, w[: rank + 1], s[:rank], floor)
-                break
         multiply(joint, across, half, None)
         for k in range(0, m, LANES):
             predicted = splat(0.0)
@@ -102,25 +93,13 @@ def filter_forward(
 
 
 @kernel
-def _alike_from(data: np.ndarray, earliest: int) -> int:
-    """The first period from which the same series are observed to the end."""
-    for t in range(len(data) - 1, earliest, -1):
-        for j in range(data.shape[1]):
-            if math.isnan(data[t, j]) != math.isnan(data[t - 1, j]):
-                return t
-    return earliest
-
-
-@kernel
 def filter_backward(
-    loading: np.ndarray, initial: np.ndarray, data: np.ndarray, presample: int, history: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """The derivatives of the log likelihood with respect to M (halved), Q, P_0, Q_1 and the observables' means."""
+    loading: np.ndarray, initial: np.ndarray, data: np.ndarray, presample: int, history: np.ndarray, bars: Derivatives
+) -> None:
+    """Carry `bars` back through the quarters of `data`."""
     m, n_x = len(loading), len(initial)
-    across = transposed(loading, n_x)
-    loading_bar, shocks_bar, level_bar = zeros(m, n_x), zeros(m, m), np.zeros(m - n_x)
-    joint_bar, opening_bar, through = zeros(m, m), zeros(m, m), zeros(m, n_x)
-    mean_bar, weighted = zeros(1, m), zeros(1, m)
+    across, through, weighted = transposed(loading, n_x), zeros(m, n_x), zeros(1, m)
+    loading_bar, shocks_bar, opening_bar, level_bar, joint_bar, mean_bar = bars
     on_states = joint_bar[:n_x]
     for t in range(len(data) - 1, -1, -1):
         joint, counted = history[t], 1.0 if t >= presample else 0.0
@@ -164,9 +143,3 @@ def filter_backward(
         for k in range(0, n_x, LANES):
             store(mean_bar, 0, k, load(weighted, 0, k))
         multiply(across, through, on_states, None)
-
-    initial_bar = zeros(n_x, n_x)
-    for i in range(n_x):
-        for k in range(0, n_x, LANES):
-            store(initial_bar, i, k, load(joint_bar, i, k))
-    return loading_bar, shocks_bar, initial_bar, opening_bar, level_bar

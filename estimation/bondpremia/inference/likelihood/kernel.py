@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from bondpremia.inference.likelihood.filter import filter_backward, filter_forward
+from bondpremia.inference.likelihood.filter import Derivatives, filter_backward, filter_forward
+from bondpremia.inference.likelihood.inversion import by_inversion, invertible_from
 from bondpremia.inference.likelihood.problem import COUNTS, ESTIMATED, MATURITIES, ONE, OPENING, OPENING_SD, part
 from bondpremia.inference.likelihood.slopes import add_slopes, pull_back_slopes
 from bondpremia.inference.likelihood.start import opening_root, pull_back_stationary, stationary
@@ -85,7 +86,9 @@ def log_likelihood(
         product(exposure, transposed(exposure, exposure.shape[1])),
         product(root, transposed(root, root.shape[1])),
     )
+    sources = n_u + n_slopes
     for j in range(n_y):
+        sources += values[program.noise[j]] != 0
         shocks[n_s + j, n_s + j] += values[program.noise[j]] ** 2
         opening[n_s + j, n_s + j] += values[program.noise[j]] ** 2
     initial, doublings = zeros(n_s, n_s), 0
@@ -94,16 +97,32 @@ def log_likelihood(
         doublings = stationary(loading, shocks, initial)
         if not doublings:
             return -math.inf
-    history = np.empty((len(data) if len(gradient) else 1, m + 2, padded(m)))
-    value = filter_forward(loading, shocks, initial, opening, data, presample, history)
-    if not value > -math.inf:
-        return -math.inf
-    if len(gradient) == 0:
+    wanted = min(len(gradient), 1)  # without a gradient, `bars` have no rows
+    bars = Derivatives(
+        zeros(wanted * m, n_s),
+        zeros(wanted * m, m),
+        zeros(wanted * m, m),
+        np.zeros(m - n_s),
+        zeros(wanted * m, m),
+        zeros(wanted, m),
+    )
+    filtered = invertible_from(data, presample) if sources == m - n_s else len(data)
+    while True:
+        history = np.empty((filtered if wanted else 1, m + 2, padded(m)))
+        value = filter_forward(loading, shocks, initial, opening, data[:filtered], presample, history)
+        if not value > -math.inf:
+            return -math.inf
+        if filtered < len(data):
+            value += by_inversion(loading, shocks, data[filtered:], history[-1], bars, wanted > 0)
+        if not math.isnan(value):
+            break
+        filtered = len(data)
+    if not wanted:
         return value
 
-    loading_bar, shocks_bar, initial_bar, opening_bar, level_bar = filter_backward(
-        loading, initial, data, presample, history
-    )
+    filter_backward(loading, initial, data[:filtered], presample, history, bars)
+    loading_bar, shocks_bar, opening_bar, level_bar = bars[:4]
+    initial_bar = take(bars.joint, np.arange(n_s), first, n_s)
     adjoints = np.zeros(n_slots)
     for j in range(n_y):
         adjoints[program.levels[n + j]] += level_bar[j]

@@ -12,6 +12,7 @@ from bondpremia.kernels.balancing import balance, eliminate_balanced, is_well_sc
 from bondpremia.kernels.compilation import kernel
 from bondpremia.kernels.small_matrices import (
     MAX_DOUBLINGS,
+    add,
     eliminate,
     magnitude,
     multiply,
@@ -90,24 +91,17 @@ def _solve(
             if not (eliminate(impact.copy(), rules) and magnitude(rules) < math.inf):
                 break
             step, size = take(rules, forward, first, n_x), magnitude(policy) + 1e-3
-            _add(step, policy, -1.0)
+            add(step, policy, -1.0)
             if magnitude(step) <= 1e-12 * size:
                 return True, rules, impact
             if not stein(take(rules, forward, ahead, n_f), step, take(rules, states, first, n_x)):
                 break
-            _add(policy, step, 1.0)
+            add(policy, step, 1.0)
             if magnitude(step) <= 1e-8 * size:  # so small that its effect is linear
                 expected = product(step, take(rules, states, first, ahead))
                 multiply(take(rules, np.arange(len(now)), ahead, n_f), expected, rules, rules)
                 return True, rules, _impact(now, others, policy, states)
     return False, others, now
-
-
-@kernel
-def _add(a: np.ndarray, b: np.ndarray, factor: float) -> None:
-    for i in range(len(a)):
-        for j in range(a.shape[1]):
-            a[i, j] += factor * b[i, j]
 
 
 @kernel
@@ -133,7 +127,7 @@ def _double(rules: np.ndarray, states: np.ndarray, forward: np.ndarray, policy: 
     first, ahead = np.int64(0), rules.shape[1] - padded(n_f)
     e, y = take(rules, states, first, n_x), take(rules, states, ahead, n_f)
     x, f = take(rules, forward, first, n_x), take(rules, forward, ahead, n_f)
-    _add(x, policy, -1.0)
+    add(x, policy, -1.0)
     joint, inverse, v, next_f = f.copy(), f.copy(), f.copy(), f.copy()
     growth = STABLE
     xe, u, through, next_e, yv = x.copy(), x.copy(), e.copy(), e.copy(), y.copy()
@@ -160,7 +154,7 @@ def _double(rules: np.ndarray, states: np.ndarray, forward: np.ndarray, policy: 
         if not size_e + size_f < 1e100:
             return False
         if size_e + size_f < 1e-2 and size_e * size_f < 1e-15:
-            _add(policy, x, 1.0)
+            add(policy, x, 1.0)
             return True
     return False
 

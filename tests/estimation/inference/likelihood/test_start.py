@@ -10,7 +10,6 @@ from scipy.linalg import block_diag, solve_discrete_lyapunov
 
 import bondpremia as bp
 from bondpremia import Equation, Parameter, Prior
-from bondpremia.inference.likelihood import low_rank
 
 ESTIMATED = [
     Parameter(name, value, prior=Prior("normal", 1, 1)) for name, value in (("rho", 0.8), ("s", 0.7), ("c", 1.3))
@@ -118,14 +117,24 @@ def test_many_states_give_the_same_filter(variance, gaps):
     assert_exact_gradient(likelihood, POINT)
 
 
-@given(st.integers(0, 1000), st.integers(0, 5))
-def test_a_change_is_factored_exactly_or_not_at_all(seed, rank):
-    root = np.random.default_rng(seed).standard_normal((8, rank))
-    change, w, s = -root @ root.T / 10, np.zeros((4, 8)), np.zeros((3, 4))
-    found = low_rank.factor_change(change.copy(), np.ones(8), w, s)
-    assert found == (rank if rank <= 3 else -1)
-    if found >= 0:
-        np.testing.assert_allclose(w[:3].T @ s[:, :3] @ w[:3], change, atol=1e-13)
+@settings(max_examples=20)
+@given(st.integers(0, 1000), st.integers(8, 70), st.integers(0, 3), st.sampled_from([None, 10]), st.floats(0, 1))
+def test_as_many_shocks_as_series_give_the_same_filter(seed, quarters, presample, variance, root):
+    """The moving average's root is 1, or runs from invertible to so explosive that the filter must take over."""
+    root = 1.0 if seed % 3 == 0 else 0.5 + root
+    transition, impact = (
+        np.array([[0, 0, 0], [root / 0.8, 0, 0], [0.2, 0.1, 0.9]]),
+        np.array([[1, 0], [1, 0], [0.3, 1]]),
+    )
+    options, data = {"presample": presample, "initial_variance": variance}, sample(seed, quarters, missing=0)
+    data.iloc[seed % 5, 0] = np.nan if seed % 2 else 0.0
+    model = autoregression(transition, impact, lambda before, now, p: {"a": now.x1, "b": p.c * now.x2}, **options)
+    transition, impact, loading = 0.8 * transition, 0.7 * impact, np.array([[0, 1, 0], [0, 0, 1.3]])
+    first = variance * np.eye(3) if variance else solve_discrete_lyapunov(transition, impact @ impact.T)
+    likelihood = bp.Likelihood(model, data)
+    expected = density(transition, impact, first, loading, [0, 0], data, presample)
+    assert likelihood(POINT) == pytest.approx(expected, rel=1e-9)
+    assert_exact_gradient(likelihood, POINT)
 
 
 def test_a_series_may_replace_another():

@@ -69,6 +69,7 @@ mode:
   starts: null                    # Starting points: the defaults, the prior mean, prior draws. (3, 8, 32)
 
 metropolis:
+  run: null                       # Whether to check NUTS by it. Unset: unless a file has `mh_replic=0`.
   draws: null                     # Draws kept from each chain. (3000, 60000, 175000)
   tune: null                      # Warm-up steps, which set the proposal's scale. (800, 4000, 10000)
   chains: 4                       # Independent chains.

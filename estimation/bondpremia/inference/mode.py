@@ -2,7 +2,10 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -11,6 +14,7 @@ from scipy.optimize import minimize
 from bondpremia.errors import BondpremiaWarning, InputError, SolutionError
 from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.priors import JointPrior
+from bondpremia.parallel import submit
 
 type Objective = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
@@ -54,7 +58,13 @@ class Mode:
         return sum(value > self.log_posterior - SAME_MODE for value in self.starts)
 
 
-def find_mode(likelihood: Likelihood, starts: int = 8, seed: int = 0, first: Mapping[str, float] | None = None) -> Mode:
+def find_mode(
+    likelihood: Likelihood,
+    starts: int = 8,
+    seed: int = 0,
+    first: Mapping[str, float] | None = None,
+    executor: Executor | None = None,
+) -> Mode:
     """Find the posterior mode, climbing by BFGS from several starts.
 
     Args:
@@ -62,6 +72,7 @@ def find_mode(likelihood: Likelihood, starts: int = 8, seed: int = 0, first: Map
         starts: How many: first `first`, then the prior mean, then draws from the prior.
         seed: For those draws.
         first: The first start, by name or symbol; by default the model's defaults.
+        executor: Shares the starts among processes; by default this one does all.
 
     Returns:
         The highest point found, with the curvature there.
@@ -79,30 +90,10 @@ def find_mode(likelihood: Likelihood, starts: int = 8, seed: int = 0, first: Map
     start = np.where((start == prior.lower) | (start == prior.upper), start + (prior.centre - start) / 100, start)
     # The same start twice would cost a search, and count as two that agree.
     candidates = [start, *([prior.centre] if (np.abs(prior.centre - start) > tiny).any() else []), *draws]
-
-    def posterior(x: np.ndarray) -> tuple[float, np.ndarray]:
-        density = float(prior.log_density(x))
-        value, gradient = likelihood.value_and_gradient(x) if np.isfinite(density) else (-np.inf, x)
-        return (value + density, gradient + prior.gradient(x)) if np.isfinite(value) else (-np.inf, np.zeros(len(x)))
-
-    def in_unbounded_space(jacobian: bool) -> Objective:
-        def objective(u: np.ndarray) -> tuple[float, np.ndarray]:
-            x = prior.bounded(u)
-            value, gradient = posterior(x)
-            if value == -np.inf:
-                return value, gradient
-            stretch = prior.stretch(x)
-            if not jacobian:
-                return value, gradient * stretch
-            with np.errstate(divide="ignore"):  # on a bound
-                return value + np.log(stretch).sum(), gradient * stretch + prior.stretch_slope(x)
-
-        return objective
-
-    summits: list[tuple[float, np.ndarray]] = []
-    for x in candidates:
-        if len(summits) < starts and np.isfinite(posterior(x)[0]):
-            summits.append(_climb(in_unbounded_space(jacobian=False), prior.unbounded(x), spread))
+    posterior, unbounded = partial(_log_posterior, likelihood, prior), partial(_in_unbounded_space, likelihood, prior)
+    feasible = list(islice((x for x in candidates if np.isfinite(posterior(x)[0])), starts))
+    climbs = [submit(executor, _climb, partial(unbounded, False), prior.unbounded(x), spread) for x in feasible]
+    summits = [climb.result() for climb in climbs]
     if not summits:
         try:
             likelihood.explain(prior.centre)
@@ -112,13 +103,13 @@ def find_mode(likelihood: Likelihood, starts: int = 8, seed: int = 0, first: Map
             ) from None
     best = max(summits, key=lambda summit: summit[0])[1]
     x = prior.bounded(best)
-    hessian = _hessian(posterior, x, 1e-5 * np.minimum(prior.spread, prior.stretch(x) * spread))
+    hessian = curvature(posterior, x, 1e-5 * np.minimum(prior.spread, prior.stretch(x) * spread))
 
     # A mode on the edge of its range is at infinity in the unbounded space, so climb from a little way inside.
-    middle, sampled = prior.unbounded(prior.centre), in_unbounded_space(jacobian=True)
+    middle, sampled = prior.unbounded(prior.centre), partial(unbounded, True)
     inside = np.clip(best, middle - 4 * spread, middle + 4 * spread)
     centre = _climb(sampled, max(best, inside, key=lambda u: sampled(u)[0]), spread)[1]
-    covariance = repaired_inverse(_hessian(sampled, centre, 1e-5 * spread), spread)
+    covariance = repaired_inverse(curvature(sampled, centre, 1e-5 * spread), spread)
 
     flat = flat_directions(hessian, prior.spread, likelihood.names)
     if flat:
@@ -131,6 +122,26 @@ def find_mode(likelihood: Likelihood, starts: int = 8, seed: int = 0, first: Map
     reached = tuple(value for value, _ in summits)
     parameters = pd.Series(x, index=likelihood.names)
     return Mode(parameters, likelihood(x), float(prior.log_density(x)), hessian, centre, covariance, reached, flat)
+
+
+def _log_posterior(likelihood: Likelihood, prior: JointPrior, x: np.ndarray) -> tuple[float, np.ndarray]:
+    density = float(prior.log_density(x))
+    value, gradient = likelihood.value_and_gradient(x) if np.isfinite(density) else (-np.inf, x)
+    return (value + density, gradient + prior.gradient(x)) if np.isfinite(value) else (-np.inf, np.zeros(len(x)))
+
+
+def _in_unbounded_space(
+    likelihood: Likelihood, prior: JointPrior, jacobian: bool, u: np.ndarray
+) -> tuple[float, np.ndarray]:
+    x = prior.bounded(u)
+    value, gradient = _log_posterior(likelihood, prior, x)
+    if value == -np.inf:
+        return value, gradient
+    stretch = prior.stretch(x)
+    if not jacobian:
+        return value, gradient * stretch
+    with np.errstate(divide="ignore"):  # on a bound
+        return value + np.log(stretch).sum(), gradient * stretch + prior.stretch_slope(x)
 
 
 def flat_directions(hessian: np.ndarray, scale: np.ndarray, names: Sequence[str]) -> tuple[str, ...]:
@@ -174,7 +185,7 @@ def _climb(objective: Objective, start: np.ndarray, scale: np.ndarray) -> tuple[
     return objective(point * scale)[0], point * scale
 
 
-def _hessian(objective: Objective, point: np.ndarray, steps: np.ndarray) -> np.ndarray:
+def curvature(objective: Objective, point: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """Minus the second derivatives, by differences of the exact gradient: central, or one-sided at an edge."""
     slope, columns = objective(point)[1], []
     for step, shift in zip(steps, np.diag(steps), strict=True):

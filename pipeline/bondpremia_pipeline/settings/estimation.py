@@ -25,6 +25,7 @@ class ModeSettings(Section):
 
 
 class MetropolisSettings(Section):
+    run: bool | None = Field(None, description="Whether to check NUTS by it. Unset: unless a file has `mh_replic=0`.")
     draws: int = Field(60_000, ge=20, le=MAX_DRAWS, description="Draws kept from each chain.")
     tune: int = Field(4000, ge=1, le=MAX_DRAWS, description="Warm-up steps, which set the proposal's scale.")
     chains: int = Field(4, ge=2, le=64, description="Independent chains.")

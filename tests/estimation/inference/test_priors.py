@@ -85,7 +85,7 @@ def test_an_impossible_prior_is_refused(arguments, message):
 
 
 def test_the_mode_and_the_samplers_respect_bounds():
-    from bondpremia.inference.samplers.density import Density
+    from bondpremia.inference.samplers.density import log_density
     from bondpremia.inference.samplers.whitened_posterior import Target
 
     idle = [bp.Parameter(f"idle{k}", q.centre, prior=q) for k, q in enumerate(WHOLE + CUT)]
@@ -102,10 +102,10 @@ def test_the_mode_and_the_samplers_respect_bounds():
     mode = bp.find_mode(likelihood, starts=1)
     assert mode.parameters[["mu", "idle6"]].tolist() == pytest.approx([0.3, 1], abs=1e-4)
     target = Target.around(mode, likelihood)
-    density = Density(target, gradient=True)
+    density = log_density(target, gradient=True)
     for w in np.random.default_rng(0).normal(size=(3, len(likelihood.names))):
         x = target.parameters(w)
         expected = likelihood(x) + target.prior.log_density(x) + np.log(target.prior.stretch(x)).sum()
-        differences = [(density(w + step) - density(w - step)) / 2e-6 for step in 1e-6 * np.eye(len(w))]
-        assert density(w) == pytest.approx(expected)
-        assert density.slopes == pytest.approx(differences, rel=1e-4, abs=1e-5)
+        differences = [(density(w + step)[0] - density(w - step)[0]) / 2e-6 for step in 1e-6 * np.eye(len(w))]
+        assert density(w)[0] == pytest.approx(expected)
+        assert density(w)[1] == pytest.approx(differences, rel=1e-4, abs=1e-5)

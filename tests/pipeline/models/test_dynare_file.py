@@ -61,6 +61,19 @@ def test_a_run_takes_priors_and_data_from_the_file_and_settings_override_them(st
     assert len(Estimate(tmp_path).observables) == 50
 
 
+def test_a_file_that_asks_for_no_metropolis_draws_gets_nuts_alone(study, run, tmp_path):
+    study.write_text(
+        re.sub(r"estimation\(", "estimation(mh_replic=0, ", re.sub(r", mh_replic=\d+", "", study.read_text()))
+    )
+    short = {"analyses": "estimation", "nuts__draws": 20, "nuts__tune": 20, "metropolis__draws": 50}
+    code, err = run(**short)
+    assert code == 0, err
+    assert "set metropolis.run to true" in (tmp_path / "reports/index.html").read_text(encoding="utf-8")
+    assert json.loads((tmp_path / "reports/metrics.json").read_text()).keys() & {"nuts", "metropolis"} == {"nuts"}
+    assert run("metropolis", metropolis__run="true", **short)[0] == 0
+    assert Estimate(tmp_path).trace("metropolis")["posterior"].sizes["draw"] == 50
+
+
 def test_a_file_without_data_gets_moments_responses_and_bonds(study, run, tmp_path):
     study.write_text(re.sub(r"estimation\(.*", "stoch_simul;", study.read_text()))
     code, err = run(bonds__discount=DISCOUNT, bonds__policy_shock="e_r", regressions__draws=10)

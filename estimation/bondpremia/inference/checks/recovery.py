@@ -54,7 +54,12 @@ class Recovery:
 
 
 def recover(
-    likelihood: Likelihood, truth: Theta, seed: int = 0, sample: Sampler = sample_nuts, starts: int = 8
+    likelihood: Likelihood,
+    truth: Theta,
+    seed: int = 0,
+    sample: Sampler = sample_nuts,
+    starts: int = 8,
+    executor: Executor | None = None,
 ) -> Recovery:
     """Simulate data at known parameters, and estimate the model on them with no hint of the truth.
 
@@ -64,13 +69,16 @@ def recover(
         seed: For the data and the sampler.
         sample: The sampler, called as `sample(likelihood, mode, seed=seed)`.
         starts: How many starts the search for the mode takes.
+        executor: Shares those starts among processes; by default this one does all.
 
     Returns:
         The estimate, beside the truth.
     """
     likelihood.explain(truth)
     values, prior = likelihood.parameters(truth), JointPrior(likelihood.model.priors)
-    artificial, mode = _simulate_and_climb(likelihood, values, pd.Series(prior.centre, prior.names), starts, seed)
+    artificial, mode = _simulate_and_climb(
+        likelihood, values, pd.Series(prior.centre, prior.names), starts, seed, executor
+    )
     return Recovery(pd.Series(values)[prior.names], artificial, mode, sample(artificial, mode, seed=seed))
 
 
@@ -93,11 +101,16 @@ def recover_at_length(short: Recovery, quarters: int, seed: int = 0) -> pd.DataF
 
 
 def _simulate_and_climb(
-    template: Likelihood, truth: dict[str, float], first: pd.Series, starts: int, seed: int
+    template: Likelihood,
+    truth: dict[str, float],
+    first: pd.Series,
+    starts: int,
+    seed: int,
+    executor: Executor | None = None,
 ) -> tuple[Likelihood, Mode]:
     artificial = Likelihood(template.model, synthetic_observables(template, truth, np.random.default_rng(seed))[0])
     with warnings.catch_warnings(action="ignore", category=BondpremiaWarning):  # the mode keeps its flat directions
-        return artificial, find_mode(artificial, starts, seed, first.to_dict())
+        return artificial, find_mode(artificial, starts, seed, first.to_dict(), executor)
 
 
 def against_truth(draws: pd.DataFrame, truth: pd.Series) -> pd.DataFrame:

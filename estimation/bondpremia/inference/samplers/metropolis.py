@@ -8,8 +8,9 @@ import xarray as xr
 from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.mode import Mode
 from bondpremia.inference.samplers.checkpoints import Checkpoints, StampedCheckpoints
+from bondpremia.inference.samplers.density import target_for
 from bondpremia.inference.samplers.metropolis_chain import run_stretch
-from bondpremia.inference.samplers.whitened_posterior import Arrays, Progress, Target
+from bondpremia.inference.samplers.whitened_posterior import Arrays, Progress
 from bondpremia.parallel import submit
 
 # Each stretch has a seed of its own and starts where the last ended, so a chain is the same however it is interrupted
@@ -34,7 +35,8 @@ def sample_metropolis(
 
     Args:
         likelihood: The model, with its priors, and the data.
-        mode: From `find_mode`. Chains start near it, and its curvature shapes the proposal.
+        mode: From `find_mode`. Chains start near it, and its curvature shapes the proposal. They follow a ridge
+            as those of `sample_nuts` do.
         draws: The draws kept from each chain.
         tune: The warm-up steps, which set the proposal's scale for an acceptance rate near 25%.
         chains: How many independent chains.
@@ -48,7 +50,7 @@ def sample_metropolis(
         ArviZ's groups `posterior` and `sample_stats`. The attribute `resumed` counts the stretches that were taken from
         `checkpoints`.
     """
-    target = Target.around(mode, likelihood)
+    target = target_for(mode, likelihood)
     target.check_size(chains, draws, tune)
     plan = [(True, start, min(STRETCH, tune - start)) for start in range(0, tune, STRETCH)]
     plan += [(False, start, min(STRETCH, draws - start)) for start in range(0, draws, STRETCH)]

@@ -6,7 +6,8 @@ import time
 import numpy as np
 
 from bondpremia.errors import SolutionError
-from bondpremia.inference.samplers.density import Density
+from bondpremia.inference.mode import Objective
+from bondpremia.inference.samplers.density import log_density
 from bondpremia.inference.samplers.whitened_posterior import Arrays, Target
 
 TARGET_ACCEPTANCE = 0.25
@@ -18,17 +19,17 @@ def run_stretch(target: Target, before: Arrays | None, steps: int, tuning: bool,
     All coordinates move at once. They are whitened by the mode's Hessian, so the proposal is `scale` times a standard
     normal. While tuning, the scale follows a Robbins-Monro recursion toward the target acceptance rate.
     """
-    log_density, size = Density(target, gradient=False), len(target.names)
+    density, size = log_density(target, gradient=False), len(target.names)
     began, generator = time.process_time(), np.random.default_rng(seed)
     if before is None:
-        point, scale, tuned = _start(log_density, size, generator), 2.38 / size**0.5, 0
+        point, scale, tuned = _start(density, size, generator), 2.38 / size**0.5, 0
     else:
         point, scale, tuned = before["position"], float(before["scale"]), int(before["tuned"])
-    current = log_density(point)
+    current = density(point)[0]
     draws, accepted, heights = np.empty((steps, size)), np.zeros(steps, dtype=bool), np.empty(steps)
     for step in range(steps):
         proposal = point + scale * generator.standard_normal(size)
-        proposed = log_density(proposal)
+        proposed = density(proposal)[0]
         chance = math.exp(min(proposed - current, 0)) if proposed > -math.inf else 0.0
         if tuning:
             tuned += 1
@@ -41,9 +42,9 @@ def run_stretch(target: Target, before: Arrays | None, steps: int, tuning: bool,
     return {k: np.asarray(x) for k, x in state.items()} | {k: x[-1:] if tuning else x for k, x in kept.items()}
 
 
-def _start(log_density: Density, size: int, generator: np.random.Generator) -> np.ndarray:
+def _start(density: Objective, size: int, generator: np.random.Generator) -> np.ndarray:
     for spread in np.geomspace(1.5, 1e-3, 200):
         point = spread * generator.standard_normal(size)
-        if np.isfinite(log_density(point)):
+        if np.isfinite(density(point)[0]):
             return point
     raise SolutionError("No point near the mode has a likelihood. Find the mode again, for this model and data.")

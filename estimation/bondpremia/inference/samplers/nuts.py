@@ -14,8 +14,9 @@ from bondpremia.errors import InputError
 from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.mode import Mode
 from bondpremia.inference.samplers.checkpoints import Checkpoints, StampedCheckpoints
+from bondpremia.inference.samplers.density import target_for
 from bondpremia.inference.samplers.nuts_chain import run_chain
-from bondpremia.inference.samplers.whitened_posterior import Arrays, Progress, Target
+from bondpremia.inference.samplers.whitened_posterior import Arrays, Progress
 
 _KIND = "nuts", 2  # part of every stored checkpoint's key, so it never changes
 
@@ -37,7 +38,8 @@ def sample_nuts(
 
     Args:
         likelihood: The model, with its priors, and the data.
-        mode: From `find_mode`. Chains start near it, and its curvature sets their coordinates.
+        mode: From `find_mode`. Chains start near it, and its curvature sets their coordinates. If a ridge leads
+            from it to a second peak, they follow that ridge.
         draws: The draws kept from each chain.
         tune: The warm-up steps.
         chains: How many independent chains.
@@ -51,9 +53,9 @@ def sample_nuts(
     Returns:
         ArviZ's groups `posterior` and `sample_stats`. The group `divergences` holds each divergent trajectory's last
         good point, which may lie far from its draw. The attribute `resumed` counts the chains that were taken from
-        `checkpoints`.
+        `checkpoints`. If there is a ridge, the attribute `ridge` names the parameter along which it runs.
     """
-    target = Target.around(mode, likelihood)
+    target = target_for(mode, likelihood)
     target.check_size(chains, draws, tune)
     if not 0 < target_accept < 1:
         raise InputError(f"target_accept is {target_accept}. Choose a value between 0 and 1, such as 0.8.")

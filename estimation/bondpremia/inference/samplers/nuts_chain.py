@@ -10,7 +10,7 @@ import nutpie
 from nutpie.compiled_pyfunc import from_pyfunc
 
 from bondpremia.errors import SolutionError
-from bondpremia.inference.samplers.density import Density
+from bondpremia.inference.samplers.density import log_density
 from bondpremia.inference.samplers.whitened_posterior import WHITENED, Arrays, Target
 
 _STATISTICS = {
@@ -26,10 +26,10 @@ def run_chain(
     target: Target, draws: int, tune: int, target_accept: float, seed: list[int], report: Callable[[int], None]
 ) -> Arrays:
     """`report` is told from time to time how many draws are finished."""
-    density, size = Density(target, gradient=True), len(target.names)
+    density, size = log_density(target, gradient=True), len(target.names)
     compiled = from_pyfunc(
         size,
-        lambda: lambda point: (density(point), density.slopes),
+        lambda: density,
         lambda *_: lambda point: {WHITENED: point.copy()},
         [np.dtype(float)],
         [(size,)],

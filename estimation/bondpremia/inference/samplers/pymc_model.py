@@ -38,7 +38,7 @@ def pymc_model(op: LikelihoodOp) -> tuple[pm.Model, list[Any]]:
     return model, [*rows, cholesky, *problem]
 
 
-def log_density(yields: bool) -> Callable[..., float]:
+def numba_density(yields: bool) -> Callable[..., float]:
     """The model's log density as a function of pointers and lengths, for numba to compile."""
     with pytensor.config.change_flags(**_FLAGS):
         model, inputs = pymc_model(LikelihoodOp(yields))

@@ -11,6 +11,7 @@ from bondpremia.errors import InputError
 from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.mode import Mode
 from bondpremia.inference.priors import JointPrior
+from bondpremia.inference.samplers.ridge import Ridge, Straightened
 from bondpremia.parameters import Prior
 
 type Arrays = dict[str, np.ndarray]
@@ -29,6 +30,7 @@ class Target:
     names: tuple[str, ...]
     priors: tuple[Prior, ...]
     data: Arrays
+    ridge: Ridge | None = None  # which chains follow, in place of straight coordinates
 
     @classmethod
     def around(cls, mode: Mode, likelihood: Likelihood) -> "Target":
@@ -51,12 +53,14 @@ class Target:
 
     def parameters(self, whitened: np.ndarray) -> np.ndarray:
         centre, cholesky = self.data["whitening"][:, 0], self.data["whitening"][:, 1:]
+        if self.ridge is not None and whitened.size:
+            whitened = np.apply_along_axis(Straightened(self.ridge).point, -1, whitened)
         # einsum, unlike BLAS, rounds a draw the same way however many draws there are.
         return self.prior.bounded(centre + np.einsum("...j,ij->...i", whitened, cholesky))
 
     def key(self, *settings: object) -> str:
         digest = hashlib.sha256(repr((self.names, self.priors, settings)).encode())
-        for array in self.data.values():
+        for array in (*self.data.values(), *(self.ridge[1:] if self.ridge else ())):
             digest.update(array.tobytes())
         return digest.hexdigest()[:32]
 
@@ -78,5 +82,5 @@ class Target:
 
         draws = group(dict(zip(self.names, np.moveaxis(whitened, 2, 0), strict=True)))
         tree = xr.DataTree.from_dict({"posterior": draws, "sample_stats": group(statistics)})
-        tree.attrs.update(attributes)
+        tree.attrs.update(attributes, **({"ridge": self.names[self.ridge.parameter]} if self.ridge else {}))
         return tree

@@ -52,7 +52,7 @@ def _assess(job: Job, estimate: Estimate, form: str, is_main: bool) -> tuple[dic
     else:
         likelihood = Likelihood(estimate.model_with(pricing=form), estimate.observables)
         with warnings.catch_warnings(action="ignore", category=BondpremiaWarning):  # the evidence's notes say it
-            mode = find_mode(likelihood, job.settings.mode.starts, seed)
+            mode = find_mode(likelihood, job.settings.mode.starts, seed, executor=job.executor)
         trace = sample_again(job, f"{form} pricing", likelihood, mode, seed)
     chains, evidence = convergence(trace), log_evidence(likelihood, mode, trace, seed, job.executor)
     label = "of the model" if form == OWN else f"under {form} pricing"

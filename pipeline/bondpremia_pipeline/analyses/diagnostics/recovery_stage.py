@@ -26,7 +26,7 @@ def run(job: Job) -> None:
     truth, point = typical_point(estimate)
     try:
         sample, starts = partial(sample_again, job, "recovery"), len(estimate.search.starts)
-        found = recover(estimate.likelihood, truth, job.settings.seed, sample, starts)
+        found = recover(estimate.likelihood, truth, job.settings.seed, sample, starts, job.executor)
     except SolutionError as error:
         log.warning(reason := f"The model could not be estimated on its own artificial data. {error}")
         results.skip(reason)

@@ -12,22 +12,25 @@ from bondpremia_pipeline.report.plotting.row_plots import paired_intervals, resc
 from bondpremia_pipeline.report.plotting.style import GREY, PALETTE, VERMILION, panels
 from bondpremia_pipeline.report.wording import sentence
 from bondpremia_pipeline.store.estimate import Estimate
+from bondpremia_pipeline.store.paths import METROPOLIS
 from bondpremia_pipeline.store.posterior import stored_convergence
 
 SAMPLERS = {"nuts": "NUTS", "metropolis": "Metropolis"}
 _SHOWN, _TRACE_POINTS, _RANK_BINS, _BACKGROUND_DRAWS = 4, 500, 10, 400
 _CHANCE = 4  # Monte Carlo standard errors
+_NOT_CHECKED = "to check them by random-walk Metropolis, set metropolis.run to true."
 
 
 def chapter(job: Job) -> Chapter:
     estimate = Estimate(job.root)
-    traces = {"nuts": estimate.posterior, "metropolis": estimate.trace("metropolis")}
+    is_checked = (job.root / METROPOLIS).stat().st_size > 0
+    traces = {"nuts": estimate.posterior} | ({"metropolis": estimate.trace("metropolis")} if is_checked else {})
     diagnoses = {sampler: stored_convergence(trace) for sampler, trace in traces.items()}
-    metrics = {sampler: _metrics(traces[sampler], diagnoses[sampler]) for sampler in SAMPLERS}
+    metrics = {sampler: _metrics(traces[sampler], diagnoses[sampler]) for sampler in traces}
     checks = [_converged(sampler, diagnosis, job.settings.profile) for sampler, diagnosis in diagnoses.items()]
-    agreement, compared = _samplers(*(diagnosis.table for diagnosis in diagnoses.values()))
+    converged = "Both samplers have converged" if is_checked else "NUTS has converged"
     finding = (
-        f"{'Both samplers have converged' if all(c.passed for c in checks) else 'The chains are not good enough yet'}: "
+        f"{converged if all(c.passed for c in checks) else 'The chains are not good enough yet'}: "
         f"the largest R-hat is {np.max([d.max_rhat for d in diagnoses.values()]):.3f}, and the least number of "
         f"effective draws is {np.min([d.min_ess for d in diagnoses.values()]):,.0f}."
     )
@@ -36,20 +39,19 @@ def chapter(job: Job) -> Chapter:
             f"The test is R-hat at most {MAX_RHAT} and a bulk effective sample size (ESS) of at least {MIN_ESS} for "
             f"every parameter, with under {MAX_DIVERGENT_SHARE:.0%} of divergent draws. R-hat is near one when "
             "separate chains give the same distribution. All results use the draws of the no-U-turn sampler (NUTS); "
-            "random-walk Metropolis is the check on them."
+            + ("random-walk Metropolis is the check on them." if is_checked else _NOT_CHECKED)
         ),
         *_mode(estimate),
         _summary(metrics),
         _by_parameter(diagnoses, estimate),
-        *(_chains(sampler, traces[sampler], diagnoses[sampler]) for sampler in SAMPLERS),
-        Heading("Metropolis against NUTS"),
-        *compared,
-        Heading("Divergences"),
-        *_divergences(estimate),
+        *(_chains(sampler, traces[sampler], diagnoses[sampler]) for sampler in traces),
     ]
-    return Chapter(
-        "Convergence", blocks, [finding], metrics, part=Part.DIAGNOSTICS, rank=10, checks=[*checks, agreement]
-    )
+    if is_checked:
+        agreement, compared = _samplers(*(diagnosis.table for diagnosis in diagnoses.values()))
+        checks.append(agreement)
+        blocks += [Heading("Metropolis against NUTS"), *compared]
+    blocks += [Heading("Divergences"), *_divergences(estimate)]
+    return Chapter("Convergence", blocks, [finding], metrics, part=Part.DIAGNOSTICS, rank=10, checks=checks)
 
 
 def _converged(sampler: str, diagnosis: Convergence, profile: str) -> Check:
@@ -80,6 +82,11 @@ def _mode(estimate: Estimate) -> list[Block]:
     )
     if mode.starts_agreeing < len(mode.starts):
         text += " The others stopped lower, so there may be further modes, which chains started here can miss."
+    if ridge := estimate.posterior.attrs.get("ridge"):
+        text += (
+            f" A ridge along {ridge} leads from the mode to a second peak, and the chains were made to follow it. "
+            "The draws cover both peaks, whereas results at the mode describe just one."
+        )
     flat = (
         f"The Hessian there is not positive definite along {'; '.join(mode.flat_directions)}. "
         "In those directions the samplers started from the prior's spread."
@@ -100,9 +107,12 @@ def _summary(metrics: dict[str, dict[str, float]]) -> Table:
         "seconds": ("CPU seconds", ".1f"),
         "speed": ("least ESS a second", ".0f"),
     }
+    columns = {name: column for name, column in columns.items() if name in frame}
     frame = frame[list(columns)].set_axis([label for label, _ in columns.values()], axis=1)
     note = "CPU time is summed over chains, with warm-up and without compilation."
-    return Table("samplers", "The two samplers", frame, note, dict(columns.values()))
+    return Table(
+        "samplers", "The two samplers" if len(frame) > 1 else "The sampler", frame, note, dict(columns.values())
+    )
 
 
 def _by_parameter(diagnoses: dict[str, Convergence], estimate: Estimate) -> Table:

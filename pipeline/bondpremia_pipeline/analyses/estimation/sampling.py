@@ -20,12 +20,14 @@ log = logging.getLogger(__name__)
 
 
 def sample_and_store(job: Job, sampler: str, sample: Callable[..., xr.DataTree]) -> None:
-    estimate, options, seed = Estimate(job.root), getattr(job.settings, sampler).model_dump(), job.settings.seed
-    began = time.perf_counter()
+    estimate, seed, began = Estimate(job.root), job.settings.seed, time.perf_counter()
+    options = getattr(job.settings, sampler).model_dump(exclude={"run"})
     trace = run_chains(job, sampler, partial(sample, estimate.likelihood, estimate.search), options, seed)
     trace.attrs["wall_seconds"] = time.perf_counter() - began
     if trace.attrs["resumed"]:
         log.info("Resumed from %d checkpoints.", trace.attrs["resumed"])
+    if "ridge" in trace.attrs:
+        log.info("The posterior has a second peak along %s. The chains cover both.", trace.attrs["ridge"])
 
     diagnosis = convergence(trace)
     trace["convergence"] = xr.Dataset.from_dataframe(diagnosis.table)

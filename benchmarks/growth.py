@@ -5,15 +5,14 @@
 
 import tracemalloc
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from economies import economies
 from threadpoolctl import threadpool_limits
 from timing import cpu_seconds, duration, show, simulated_observables
 
 import bondpremia as bp
-from bondpremia.perturbation.language.symbols import parse, symbol
 
 type Work = Callable[[], object]
 SLACK = 1.5  # for timing noise, and for a large job that leaves the processor's cache
@@ -38,31 +37,6 @@ def compare_memory(small: Work, large: Work, kept: float = 0.0) -> None:
     before, after = peak_megabytes(small), peak_megabytes(large)
     cells = f"{before:.1f} MB", f"{after:.1f} MB", f"{after / before:.1f}", "flat"
     show("  peak memory", *cells, met=after <= 1.1 * before + 2 * kept)
-
-
-def economies(count: int) -> bp.Model:
-    """So many fiscal economies side by side, with the same shocks. Their average is observed."""
-    one = bp.fiscal_model()
-
-    def moved(expression, k):
-        atoms = {atom: parse(atom) for atom in expression.free_symbols}
-        names = {atom: (role, f"{name}_{k}") for atom, (role, name) in atoms.items() if role not in ("p", "shock")}
-        return expression.xreplace({atom: symbol(*name) for atom, name in names.items()})
-
-    def total(expression):
-        return sum(moved(expression, k) for k in range(count)) / count
-
-    return bp.Model(
-        name=f"{count} economies",
-        variables=[f"{name}_{k}" for k in range(count) for name in one.variables],
-        shocks=one.shocks,
-        parameters=one.parameters,
-        equations=lambda *_: [
-            replace(e, left=moved(e.left, k), right=moved(e.right, k)) for k in range(count) for e in one.equations
-        ],
-        steady_state=lambda p: {f"{name}_{k}": level for k in range(count) for name, level in one.steady_state.items()},
-        observables=lambda *_: {name: total(expression) for name, expression in one.observables.items()},
-    )
 
 
 def at_defaults(model: bp.Model, data: pd.DataFrame, gradient: bool = False) -> Work:

@@ -1,7 +1,7 @@
 """The README's commands on the clock: `scripts/run python benchmarks/whole_run.py [--commit 86be333]`.
 
 It works in a new clone of that commit, with empty caches and this environment's packages, on ../shared/data if that
-is there. Memory is the peak over all processes, with shared pages counted once.
+is there. Memory is the peak over all processes, with shared pages counted once. It ends with pricing.py.
 """
 
 import argparse
@@ -22,19 +22,23 @@ WORK = {
     "dvc repro with nothing changed": "dvc repro",
     "quick profile, once compiled": "bondpremia run --profile quick --dir ../quick",
 }
+PRICING = Path(__file__).with_name("pricing.py")
 
 
-def waited(command: str, clone: Path) -> tuple[float, float]:
-    """Seconds on the clock, and gigabytes."""
-    environment = os.environ | {
+def environment(clone: Path) -> dict[str, str]:
+    return os.environ | {
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
         "PYTHONPATH": os.pathsep.join(str(clone / part) for part in ("estimation", "pipeline")),
         "BONDPREMIA_CACHE": str(clone.parent / "cache"),
         "PYTENSOR_FLAGS": f"base_compiledir={clone.parent / 'pytensor'}",
     }
+
+
+def waited(command: str, clone: Path) -> tuple[float, float]:
+    """Seconds on the clock, and gigabytes."""
     began, peak = time.perf_counter(), 0
     with (clone.parent / "log").open("a") as log:
-        process = psutil.Popen(command.split(), cwd=clone, env=environment, stdout=log, stderr=log)
+        process = psutil.Popen(command.split(), cwd=clone, env=environment(clone), stdout=log, stderr=log)
         while True:
             with suppress(psutil.TimeoutExpired):
                 if process.wait(2):
@@ -59,6 +63,7 @@ def main() -> None:
         for label, command in WORK.items():
             seconds, memory = waited(command, clone)
             show(label, f"{seconds:.1f} s", f"{memory:.1f} GB")
+        subprocess.run([sys.executable, PRICING], env=environment(clone), check=True)
 
 
 if __name__ == "__main__":

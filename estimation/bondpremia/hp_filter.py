@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.linalg import solveh_banded
 
+HP = 1600  # the usual smoothing for quarterly data
+
 
 def hp_cycle(values: np.ndarray, smoothing: float) -> np.ndarray:
     """The Hodrick-Prescott cycle of a series with gaps: the trend runs through them, fitted to the rest."""

@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec, resolve_name
@@ -32,18 +32,18 @@ def package_versions() -> dict[str, str]:
     return versions
 
 
-def source_files(*modules: str, without: Sequence[str] = ()) -> list[Path]:
+def source_files(*modules: str) -> list[Path]:
     """The files of `modules` and of every module of the project that they import, directly or not. Imports nothing.
 
-    The imports of the modules in `without` are not followed. A public name, such as `bp.solve`, leads to its own
-    module alone. An enclosing package's `__init__.py` counts unless it gathers other modules, as a list of them does.
+    A public name, such as `bp.solve`, leads to its own module alone. An enclosing package's `__init__.py` counts
+    unless it gathers other modules, as a list of them does.
     """
     found: set[str] = set()
     waiting = list(modules)
     while waiting:
         if (module := waiting.pop()) not in found and _file_of(module):
             found.add(module)
-            waiting += [] if module in without else _imported_by(module)
+            waiting += _imported_by(module)
             while module := module.rpartition(".")[0]:
                 waiting += [] if _imported_by(module) else [module]
     return sorted(filter(None, map(_file_of, found)), key=lambda path: path.parts[::-1])

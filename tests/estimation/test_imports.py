@@ -18,11 +18,11 @@ def reached(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(imports, "PACKAGES", ("bondpremia", "study"))
 
-    def files(text, **options):
+    def files(text):
         (package / "inner/stage.py").write_text(text)
         imports._file_of.cache_clear()
         imports._imported_by.cache_clear()
-        return {f"{path.parent.name}/{path.stem}" for path in imports.source_files("study.inner.stage", **options)}
+        return {f"{path.parent.name}/{path.stem}" for path in imports.source_files("study.inner.stage")}
 
     return files
 
@@ -30,7 +30,6 @@ def reached(tmp_path, monkeypatch):
 @pytest.mark.parametrize("text", ["from .. import near", "from ..near import x", "def f():\n import study.near"])
 def test_imports_are_followed_but_not_a_package_that_gathers_others(reached, text):
     assert reached(text) == {"inner/stage", "inner/__init__", "study/near"}
-    assert reached(text, without=["study.inner.stage"]) == {"inner/stage", "inner/__init__"}
 
 
 @pytest.mark.parametrize(

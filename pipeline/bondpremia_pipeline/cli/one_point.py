@@ -14,8 +14,6 @@ from bondpremia_pipeline.models import DEFAULT_MODEL
 if TYPE_CHECKING:
     import pandas as pd
 
-HP_SMOOTHING = 1600
-
 
 def loglik(
     file: Annotated[
@@ -80,12 +78,13 @@ def moments(
     """A model's means (second order) and standard deviations (first order, plain and HP-filtered)."""
     import pandas as pd
 
+    from bondpremia.hp_filter import HP
     from bondpremia.perturbation.solution import solve
 
     chosen = chosen_point(model, assignments(pairs), discount, pricing=pricing)
     with chosen.blaming_changes():
         solution = solve(chosen.model, chosen.changes, order=2)
-    result = {"mean": solution.mean(), "sd": solution.sd(), "hp_sd": solution.sd(hp=HP_SMOOTHING)}
+    result = {"mean": solution.mean(), "sd": solution.sd(), "hp_sd": solution.sd(hp=HP)}
     if as_json:
         print_json(result)
     else:

@@ -11,9 +11,8 @@ from bondpremia_pipeline.data.collect import collect, complete, mirror_manifest
 from bondpremia_pipeline.data.downloads.failures import DownloadError, is_offline
 from bondpremia_pipeline.data.own import own_files
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.store.paths import PRIVATE, RAW, located
+from bondpremia_pipeline.store.paths import MANIFEST, PRIVATE, RAW, located
 from bondpremia_pipeline.store.snapshot import (
-    MANIFEST,
     REFRESH,
     Manifest,
     Snapshot,

@@ -25,16 +25,26 @@ def can_fork() -> bool:
     return sys.platform == "linux" and threading.active_count() == 1
 
 
+def local_workers(settings: ComputeSettings) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    workers = settings.workers or min(cores, MAX_DEFAULT_WORKERS)
+    return min(workers, MAX_WINDOWS_WORKERS) if sys.platform == "win32" else workers
+
+
+def worker_killed() -> BondpremiaError:
+    return BondpremiaError(
+        "A worker process was killed, most likely for lack of memory. Lower compute.workers and run again: "
+        "finished work is kept."
+    )
+
+
 def open_executor(settings: ComputeSettings) -> AbstractContextManager[Executor | None]:
     """None stands for this process alone."""
     if settings.scheduler is not None:
         from bondpremia_pipeline.engine.cluster import open_cluster
 
         return open_cluster(settings.scheduler, settings.timeout_seconds)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    workers = settings.workers or min(cores, MAX_DEFAULT_WORKERS)
-    if sys.platform == "win32":
-        workers = min(workers, MAX_WINDOWS_WORKERS)
+    workers = local_workers(settings)
     return nullcontext() if workers == 1 else _processes(workers)
 
 
@@ -50,10 +60,7 @@ def _processes(workers: int) -> Iterator[Executor]:
         for worker in set(multiprocessing.active_children()) - others:
             worker.kill()  # or the run would wait for chains that nobody will read
         if isinstance(error, BrokenProcessPool):
-            raise BondpremiaError(
-                "A worker process was killed, most likely for lack of memory. Lower compute.workers and run again: "
-                "finished work is kept."
-            ) from error
+            raise worker_killed() from error
         raise
     finally:
         pool.shutdown(cancel_futures=True)

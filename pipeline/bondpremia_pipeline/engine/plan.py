@@ -1,6 +1,6 @@
 """All stages in running order, and which of them a run needs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from bondpremia.errors import unknown_name
 from bondpremia_pipeline import data
@@ -49,12 +49,26 @@ def planned(settings: SharedSettings, names: Sequence[str] = ()) -> list[Stage]:
     wanted = {stage_named(name).name for name in names or [REPORT.name]}
     if REPORT.name in wanted:
         wanted |= {stage.name for analysis in chosen_analyses(settings) for stage in analysis.stages}
-    needed: set[str] = set()
+    return _with_inputs(STAGES[name] for name in wanted)
+
+
+def _with_inputs(stages: Iterable[Stage]) -> list[Stage]:
+    """And those that make their inputs, in running order. The report takes whatever there is."""
+    wanted, needed = {stage.name for stage in stages}, set[str]()
     for stage in reversed(_BEFORE_REPORT):
         if stage.name in wanted or needed.intersection(stage.outputs):
             wanted.add(stage.name)
             needed.update(stage.inputs)
     return [stage for stage in STAGES.values() if stage.name in wanted]
+
+
+def in_two_lines(plan: list[Stage]) -> tuple[list[Stage], list[Stage], list[Stage]]:
+    """Stages to run first, and two lines that can then run at once: the model's, and the rest but for the report."""
+    of_model = _with_inputs(stage for stage in plan if stage is not REPORT and paths.MODEL in stage.inputs)
+    apart = [stage for stage in plan if stage is not REPORT and stage not in of_model and stage.name != "model"]
+    # The model's mistakes are named before any long work begins.
+    first = [stage for stage in _with_inputs([*apart, STAGES["model"]]) if stage in plan and stage not in apart]
+    return first, [stage for stage in of_model if stage not in first], apart
 
 
 def wanted_files(settings: SharedSettings, names: Sequence[str] = ()) -> Wanted:

@@ -10,9 +10,10 @@ from importlib import import_module
 from pathlib import Path
 
 from bondpremia_pipeline.engine.analysis import Stage
-from bondpremia_pipeline.engine.executors import can_fork, open_executor
+from bondpremia_pipeline.engine.beside import beside
+from bondpremia_pipeline.engine.executors import can_fork, local_workers, open_executor
 from bondpremia_pipeline.engine.job import Job
-from bondpremia_pipeline.engine.plan import REPORT, STAGES, planned, wanted_files
+from bondpremia_pipeline.engine.plan import REPORT, STAGES, in_two_lines, planned, wanted_files
 from bondpremia_pipeline.engine.stamps import cause, is_current, write_stamp
 from bondpremia_pipeline.engine.workspace import locked, staged
 from bondpremia_pipeline.settings.shared import SharedSettings
@@ -30,9 +31,15 @@ def run_stages(names: Sequence[str], settings: SharedSettings, root: Path) -> li
     with locked(root), stack:
         if settings.compute.scheduler:
             run.lasting_executor()  # a mistyped address is named before any work
-        for stage in run.plan:
-            if not run.is_left_out(stage):
-                run.update(stage)
+        first, of_model, apart = in_two_lines(run.plan)
+        if of_model and apart and run.forks() and local_workers(settings.compute) > 1:
+            # Most stages leave a core idle at times, while they import, compile or write.
+            run.update_all(first)
+            with beside(lambda: run.update_all(apart)):
+                run.update_all(of_model)
+            run.update_all([REPORT])
+        else:
+            run.update_all(run.plan)
         for stage in STAGES.values() if REPORT in run.plan else ():
             if run.is_left_out(stage) and (root / results(stage.name)).exists():
                 run.clear_if_stale(stage)
@@ -63,6 +70,11 @@ class _Run:
         """Whether there is anything to estimate is known once the stage `model` has run."""
         return stage not in self.plan or (stage.estimates and read_json(self.root / MODEL).get("calibrated", False))
 
+    def update_all(self, stages: Sequence[Stage]) -> None:
+        for stage in stages:
+            if not self.is_left_out(stage):
+                self.update(stage)
+
     def update(self, stage: Stage) -> None:
         began, why = time.perf_counter(), cause(stage, self.settings, self.root)
         if not stage.looks_outside(self.settings) and is_current(stage, self.root, why):
@@ -77,10 +89,12 @@ class _Run:
         write_stamp(stage, self.root, why)
         log.info("%s: done in %.1f s", stage.name, time.perf_counter() - began)
 
+    def forks(self) -> bool:
+        return can_fork() and not self.settings.compute.scheduler
+
     def _executor(self) -> AbstractContextManager[Executor | None]:
         """Where workers can be forked, each stage gets new ones."""
-        compute = self.settings.compute
-        return open_executor(compute) if can_fork() and not compute.scheduler else nullcontext(self.lasting_executor())
+        return open_executor(self.settings.compute) if self.forks() else nullcontext(self.lasting_executor())
 
     def clear_if_stale(self, stage: Stage) -> None:
         """The results of a stage that is left out stay for as long as they follow from the run's inputs."""

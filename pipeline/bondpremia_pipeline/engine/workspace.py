@@ -27,7 +27,10 @@ def locked(root: Path) -> Iterator[None]:
             f"Another run is working in {root.resolve()}. Wait for it to end, or use another folder with --dir."
         ) from None
     try:
-        _publish(root)  # what a killed run had finished, but not yet put in place
+        for finished in sorted((root / PRIVATE).glob("finished*")):  # by a killed run, but not yet put in place
+            _publish(finished, root)
+        for abandoned in (root / PRIVATE).glob("staging*"):
+            shutil.rmtree(abandoned, ignore_errors=True)
         yield
     finally:
         lock.release()
@@ -36,8 +39,7 @@ def locked(root: Path) -> Iterator[None]:
 @contextmanager
 def staged(root: Path, outputs: Sequence[str]) -> Iterator[Path]:
     """A folder to write `outputs` in. If the block succeeds, those that it wrote replace the ones below `root`."""
-    staging = root / PRIVATE / "staging"
-    shutil.rmtree(staging, ignore_errors=True)
+    staging, finished = (root / PRIVATE / f"{state}-{os.getpid()}" for state in ("staging", "finished"))
     staging.mkdir()
     try:
         yield staging
@@ -45,10 +47,10 @@ def staged(root: Path, outputs: Sequence[str]) -> Iterator[Path]:
         for path in _files(staging):
             with path.open("rb+") as written:
                 os.fsync(written.fileno())
-        staging.rename(root / PRIVATE / "finished")  # from here on, the next run would complete the change
+        staging.rename(finished)  # from here on, the next run would complete the change
     finally:
         shutil.rmtree(staging, ignore_errors=True)
-    _publish(root)
+    _publish(finished, root)
 
 
 def content_hash(root: Path, paths: Sequence[str]) -> str:
@@ -63,8 +65,7 @@ def _files(path: Path) -> list[Path]:
     return [file for file in (path, *sorted(path.rglob("*"))) if file.is_file()]
 
 
-def _publish(root: Path) -> None:
-    finished = root / PRIVATE / "finished"
+def _publish(finished: Path, root: Path) -> None:
     listing = finished / "outputs"
     outputs = listing.read_text(encoding="utf-8").splitlines() if listing.exists() else []
     for output in outputs:

@@ -3,6 +3,7 @@
 import logging
 import zipfile
 import zlib
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -46,10 +47,11 @@ class CheckpointFolder:
     def trim(self) -> None:
         """Keep the folder within its size, but never at the cost of this run's own checkpoints."""
         total = 0
-        for path in sorted(self._folder.glob("*.npz"), key=lambda path: -path.stat().st_mtime):
-            total += path.stat().st_size
-            if total > MAX_BYTES and path not in self._used:
-                path.unlink()
+        with suppress(FileNotFoundError):  # a stage that runs beside this one is trimming it too
+            for path in sorted(self._folder.glob("*.npz"), key=lambda path: -path.stat().st_mtime):
+                total += path.stat().st_size
+                if total > MAX_BYTES and path not in self._used:
+                    path.unlink()
 
     def _path(self, key: str) -> Path:
         self._used.add(path := self._folder / f"{key}.npz")

@@ -8,7 +8,7 @@ CHECKPOINTS, STAMPS = f"{PRIVATE}/checkpoints", f"{PRIVATE}/stamps"
 CHAPTERS = f"{PRIVATE}/chapters"
 PLAN = "data/plan"
 
-RAW = "data/raw"
+RAW, MANIFEST = "data/raw", "manifest.json"  # the second lies in the first
 OBSERVABLES, OBSERVABLES_SUMMARY = "data/processed/observables.csv", "data/processed/observables.json"
 MOMENT_SERIES, VARIANTS = "data/processed/moment_series.csv", "data/processed/variants"
 YIELDS, MODEL = "data/processed/yields", "data/processed/model.json"

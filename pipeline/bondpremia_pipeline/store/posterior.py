@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,8 @@ import xarray as xr
 from bondpremia.imports import package_versions
 from bondpremia.inference.samplers.convergence import Convergence, divergent
 from bondpremia_pipeline.store.files import FORMAT_VERSION, atomic, check_format, damaged, plain
+
+_KEPT_BYTES = 20_000_000  # stage after stage reads the NUTS draws, and parsing them takes half a second
 
 
 def write_posterior(path: Path, trace: xr.DataTree, data_hash: str, settings: Mapping[str, Any]) -> None:
@@ -29,9 +32,8 @@ def write_posterior(path: Path, trace: xr.DataTree, data_hash: str, settings: Ma
 
 def read_posterior(path: Path) -> xr.DataTree:
     try:
-        # From memory, because xarray would reuse an open handle on the file that this one replaced.
-        with xr.open_datatree(io.BytesIO(path.read_bytes()), engine="h5netcdf") as stored:
-            trace = stored.load()
+        content = path.read_bytes()
+        trace = (_parsed if len(content) < _KEPT_BYTES else _parsed.__wrapped__)(content).copy(deep=True)
         format_version, intact = trace.attrs["format_version"], trace.attrs["draws_hash"] == _draws_hash(trace)
     except Exception as error:  # HDF5 has an error of every type for a damaged file
         raise damaged(path) from error
@@ -39,6 +41,13 @@ def read_posterior(path: Path) -> xr.DataTree:
     if not intact:
         raise damaged(path)
     return trace
+
+
+@lru_cache(maxsize=1)
+def _parsed(content: bytes) -> xr.DataTree:
+    """From memory, because xarray would reuse an open handle on the file that this one replaced."""
+    with xr.open_datatree(io.BytesIO(content), engine="h5netcdf") as stored:
+        return stored.load()
 
 
 def stored_convergence(trace: xr.DataTree) -> Convergence:

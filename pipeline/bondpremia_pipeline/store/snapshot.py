@@ -11,9 +11,8 @@ from pydantic import BaseModel, Field, ValidationError
 from bondpremia.errors import InputError
 from bondpremia_pipeline.data.catalogue import ALL_FILES, CURVES
 from bondpremia_pipeline.store.files import file_hash, read_json, write_json
-from bondpremia_pipeline.store.paths import RAW
+from bondpremia_pipeline.store.paths import MANIFEST, RAW
 
-MANIFEST = "manifest.json"
 REFRESH = "`bondpremia run --refresh` (or set data.refresh to true)"
 
 Source = Literal["live", "mirror", "embedded"]

@@ -4,12 +4,35 @@ import subprocess
 import sys
 from pathlib import Path
 
-from bondpremia_pipeline.engine.dvc import dvc_yaml
+import pytest
+
+from bondpremia_pipeline.engine.dvc import dvc_yaml, write_plan
+from bondpremia_pipeline.settings.loading import load_settings
 
 
 def test_dvc_yaml_lists_what_the_stages_import(checkout):
     assert (checkout / "dvc.yaml").read_text() == dvc_yaml(checkout), "run: python -m bondpremia_pipeline.dvc_file"
     assert (checkout / "dvc.yaml").stat().st_size < 12_000
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_due"),
+    [
+        ({}, False),
+        ({"data.refresh": "true"}, True),
+        ({"data.surprises": "own.csv"}, True),
+        ({"analyses": "all"}, True),
+    ],
+)
+def test_dvc_starts_fetch_only_if_it_has_something_to_look_at(cli, mirror, tmp_path, changes, is_due):
+    def planned():
+        write_plan(load_settings(tmp_path, changes), tmp_path)
+        return (tmp_path / "data/plan/fetch.json").read_text()
+
+    (tmp_path / "params.yaml").write_text(json.dumps({"analyses": ["estimation"], "data": {"mirror": str(mirror)}}))
+    before = planned()
+    assert cli("run", "fetch", "--dir", tmp_path)[0] == 0
+    assert (planned() != before) == is_due
 
 
 def test_dvc_repro_reruns_just_what_depends_on_a_key(checkout, tmp_path, monkeypatch):

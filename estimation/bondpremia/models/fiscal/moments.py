@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 
 from bondpremia.errors import InputError
-from bondpremia.hp_filter import hp_cycle
+from bondpremia.hp_filter import HP, hp_cycle
 from bondpremia.models.fiscal.published import VARIANCE_SOURCES
 from bondpremia.perturbation.solution import Solution
 
-HP = 1600
 CYCLES = ("output", "consumption", "hours", "spending", "transfers", "debt_ratio", "tax")
 RATES = ("real_rate", "inflation", "slope", "premium", "excess_return")
 EXPLAINED = ("output", "inflation", "marginal_utility", "log_bond_price")

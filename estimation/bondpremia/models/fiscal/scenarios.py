@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bondpremia.errors import SolutionError
-from bondpremia.models.fiscal.moments import HP
+from bondpremia.hp_filter import HP
 from bondpremia.models.fiscal.published import SCENARIO_STATISTICS
 from bondpremia.parameters import by_name
 from bondpremia.perturbation.language.model import Model

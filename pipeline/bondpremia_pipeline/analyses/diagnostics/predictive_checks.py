@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from bondpremia.hp_filter import HP
 from bondpremia.inference.checks.predictive import (
     Generate,
     Moment,
@@ -21,8 +22,6 @@ from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.processed import load_moment_series
 
 type Draws = Mapping[str, pd.DataFrame]  # `prior` and `posterior`
-
-HP = 1600
 
 
 def check_observables(job: Job, estimate: Estimate, draws: Draws) -> pd.DataFrame:

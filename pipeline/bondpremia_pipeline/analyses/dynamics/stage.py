@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from bondpremia.errors import SolutionError, unknown_name
+from bondpremia.hp_filter import HP
 from bondpremia.perturbation.results.ergodic_responses import ergodic_responses
 from bondpremia.perturbation.results.premium import premium_density, premium_variable
 from bondpremia.perturbation.solution import solve
@@ -16,7 +17,6 @@ from bondpremia_pipeline.store.results import Results
 
 log = logging.getLogger(__name__)
 
-HP_SMOOTHING = 1600
 LONGEST = 80  # quarters
 _DRAWN = 6  # variables, unless the settings name them
 
@@ -29,7 +29,7 @@ def run(job: Job) -> None:
         if name not in linear.names:
             raise unknown_name("variable in dynamics.variables", name, linear.names)
     variances = linear.variance_by_shock()
-    moments = pd.DataFrame({"steady_state": linear.steady_state(), "sd": linear.sd(), "hp_sd": linear.sd(HP_SMOOTHING)})
+    moments = pd.DataFrame({"steady_state": linear.steady_state(), "sd": linear.sd(), "hp_sd": linear.sd(HP)})
     responses = ergodic_responses(linear, settings.horizon)
     moving = [name for name in linear.names if responses[name].abs().max() > 1e-12]
     summary: dict[str, Any] = {

@@ -51,7 +51,7 @@ def verdict(checks: list[Check], explained: bool = False) -> str:
     if not checks:
         return "Nothing in this run was estimated, so its results are as good as the parameters that it was given."
     if not failures:
-        count = f"all {len(checks)} checks" if len(checks) > 1 else "its one check"
+        count = {1: "its one check", 2: "both of its checks"}.get(len(checks), f"all {len(checks)} checks")
         return f"This run can be trusted as a computation: it passes {count}."
     first, *others = failures[:_FAILURES]
     if unnamed := len(failures[_FAILURES:]):

@@ -36,7 +36,7 @@ def test_one_verdict_names_the_datas_failure_first():
     passed, failed = Check(True, "it converged"), Check(False, "it diverged", "Draw more.")
     data = Chapter("", [], part=Part.PROVENANCE, checks=[Check(False, "the data are old", "Fetch them.")])
     assert "Nothing in this run was estimated" in opening(Chapter("", []))
-    assert "it passes all 2 checks" in opening(Chapter("", [], checks=[passed, passed]))
+    assert "it passes both of its checks" in opening(Chapter("", [], checks=[passed, passed]))
     text = opening(Chapter("", [], checks=[passed, failed]), data)
     assert "Do not rely on this run yet: the data are old. Fetch them. Also, it diverged." in text
 

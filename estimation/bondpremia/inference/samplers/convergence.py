@@ -1,12 +1,15 @@
 """Whether chains can be trusted."""
 
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from bondpremia.inference.bands import posterior_summary
+from bondpremia.parallel import submit
 
 MAX_RHAT = 1.01
 MIN_ESS = 400
@@ -51,33 +54,36 @@ class Convergence:
         return problems
 
 
-def convergence(trace: xr.DataTree) -> Convergence:
+def convergence(trace: xr.DataTree, executor: Executor | None = None) -> Convergence:
     """Test chains by ArviZ's rank-normalised split R-hat and effective sample sizes.
 
     Args:
         trace: The result of either sampler.
+        executor: Shares the parameters among processes; by default this one does all.
 
     Returns:
         The statistics by parameter, and any problems.
     """
+    tests = {name: submit(executor, _tested, draws.to_numpy()) for name, draws in trace["posterior"].data_vars.items()}
+    table = pd.DataFrame({name: test.result() for name, test in tests.items()}).T
+    return Convergence(table.astype(float).rename_axis("parameter"), divergent(trace).mean())
+
+
+def _tested(draws: np.ndarray) -> dict[str, Any]:
     from arviz_stats.base import array_stats  # slow to import
 
-    rows = {}
-    for name, variable in trace["posterior"].data_vars.items():
-        draws = variable.to_numpy()
-        summary = posterior_summary(pd.Series(draws.ravel()))
-        with np.errstate(all="ignore"):
-            rows[name] = {
-                "mean": summary["mean"],
-                "sd": draws.std(),
-                "q05": summary["q05"],
-                "q95": summary["q95"],
-                "mcse": array_stats.mcse(draws),
-                "rhat": array_stats.rhat(draws),
-                "ess_bulk": array_stats.ess(draws),
-                "ess_tail": array_stats.ess(draws, method="tail", prob=(0.05, 0.95)),
-            }
-    return Convergence(pd.DataFrame(rows).T.astype(float).rename_axis("parameter"), divergent(trace).mean())
+    summary = posterior_summary(pd.Series(draws.ravel()))
+    with np.errstate(all="ignore"):
+        return {
+            "mean": summary["mean"],
+            "sd": draws.std(),
+            "q05": summary["q05"],
+            "q95": summary["q95"],
+            "mcse": array_stats.mcse(draws),
+            "rhat": array_stats.rhat(draws),
+            "ess_bulk": array_stats.ess(draws),
+            "ess_tail": array_stats.ess(draws, method="tail", prob=(0.05, 0.95)),
+        }
 
 
 def divergent(trace: xr.DataTree) -> np.ndarray:

@@ -1,8 +1,8 @@
 """The policy regimes that the paper compares, each solved once."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
-from functools import cache
 
 from bondpremia.errors import BondpremiaError, SolutionError
 from bondpremia.models.habitat import policy
@@ -12,8 +12,12 @@ from bondpremia.models.habitat.equilibrium import Equilibrium
 from bondpremia.models.habitat.extensions import beyond_separation, committed_separation, optimal_separation
 from bondpremia.models.habitat.search import EVALUATIONS, Optimum
 from bondpremia.models.habitat.solve import solve
+from bondpremia.parallel import submit
+
+type _Found = Equilibrium | Optimum | Commitment
 
 PEG_SHARE = 0.25
+_COMMITMENT = "commitment"  # one search, which gives two regimes
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ def compare_regimes(
     rate_cost: float = 0.5,
     qe_cost: float = 0.05,
     evaluations: int = EVALUATIONS,
+    executor: Executor | None = None,
 ) -> dict[str, Regime]:
     """Every regime by a short key. Losses are comparable within a setting."""
     free = benchmark(rigid)
@@ -50,18 +55,10 @@ def compare_regimes(
     costly_rate, costly_qe = replace(free, rate_cost=rate_cost), replace(peg, qe_cost=qe_cost)
     costly_both = replace(costly_rate, qe_cost=qe_cost)
     demand = replace(free, factors=CASES["demand"].factors)
-    regimes: dict[str, Regime] = {}
+    searches: dict[tuple[str, str, str], Future[_Found | str]] = {}
 
-    def add(key: str, setting: str, name: str, find: Callable[..., Equilibrium | Optimum], *arguments: object) -> None:
-        try:
-            found = find(*arguments)
-            regimes[key] = Regime(setting, name, found if isinstance(found, Optimum) else Optimum(found))
-        except BondpremiaError as error:
-            regimes[key] = Regime(setting, name, str(error))
-
-    @cache
-    def plan(p: Calibration, tools: tuple[str, ...]) -> Commitment:
-        return commit(p, tools, evaluations)
+    def add(key: str, setting: str, name: str, find: Callable[..., _Found], *arguments: object) -> None:
+        searches[key, setting, name] = submit(executor, _found_or_why_not, find, *arguments)
 
     add("taylor", "Free tools", "Taylor rule", solve, free)
     add("gap_closing_rate", "Free tools", "gap-closing short rate", policy.gap_closing_short_rate, free)
@@ -74,12 +71,11 @@ def compare_regimes(
     add("optimal_qe", "Peg", "optimal QE", policy.optimal_qe, peg)
     for key, setting, p, tools, simple in (
         ("costly_rate", "Costly short rate", costly_rate, ("short_rate",), policy.optimal_short_rate),
-        ("costly_qe", "Peg, costly QE", costly_qe, ("qe",), lambda p, _: policy.optimal_qe(p)),
+        ("costly_qe", "Peg, costly QE", costly_qe, ("qe",), policy.optimal_qe),
         ("costly_both", "Both tools costly", costly_both, ("short_rate", "qe"), policy.optimal_joint_rule),
     ):
-        add(f"{key}_simple", setting, "best simple rule", simple, p, evaluations)
-        add(f"{key}_stage_one", setting, "commitment, stage 1", lambda *given: plan(*given).stage_one, p, tools)
-        add(f"{key}_stage_two", setting, "commitment, stage 2", lambda *given: plan(*given).stage_two, p, tools)
+        add(f"{key}_simple", setting, "best simple rule", simple, p, *([evaluations] if "short_rate" in tools else []))
+        add(key, setting, _COMMITMENT, commit, p, tools, evaluations)
     add("demand_rate", "Bond-demand shocks", "optimal short rate", policy.optimal_short_rate, demand, evaluations)
     add("demand_separation", "Bond-demand shocks", "separation", optimal_separation, demand)
     for key, setting, on in (
@@ -92,4 +88,23 @@ def compare_regimes(
         add(f"{key}_joint", setting, "best joint rule", beyond_separation, p, evaluations)
         if not on:
             add(f"{key}_commitment", setting, "separation with commitment", committed_separation, p)
+
+    regimes = {}
+    for (key, setting, name), search in searches.items():
+        found = search.result()
+        if name == _COMMITMENT:
+            one, two = (
+                (Optimum(found.stage_one), found.stage_two) if isinstance(found, Commitment) else (str(found),) * 2
+            )
+            regimes[f"{key}_stage_one"] = Regime(setting, f"{name}, stage 1", one)
+            regimes[f"{key}_stage_two"] = Regime(setting, f"{name}, stage 2", two)
+        elif not isinstance(found, Commitment):
+            regimes[key] = Regime(setting, name, Optimum(found) if isinstance(found, Equilibrium) else found)
     return regimes
+
+
+def _found_or_why_not(find: Callable[..., _Found], *arguments: object) -> _Found | str:
+    try:
+        return find(*arguments)
+    except BondpremiaError as error:
+        return str(error)

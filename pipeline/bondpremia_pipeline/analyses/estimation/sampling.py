@@ -18,6 +18,8 @@ from bondpremia_pipeline.store.posterior import write_posterior
 
 log = logging.getLogger(__name__)
 
+_MANY_DRAWS = 100_000  # from here, testing them takes longer than each worker's import of ArviZ
+
 
 def sample_and_store(job: Job, sampler: str, sample: Callable[..., xr.DataTree]) -> None:
     estimate, seed, began = Estimate(job.root), job.settings.seed, time.perf_counter()
@@ -29,7 +31,8 @@ def sample_and_store(job: Job, sampler: str, sample: Callable[..., xr.DataTree])
     if "ridge" in trace.attrs:
         log.info("The posterior has a second peak along %s. The chains cover both.", trace.attrs["ridge"])
 
-    diagnosis = convergence(trace)
+    is_long = options["chains"] * options["draws"] >= _MANY_DRAWS
+    diagnosis = convergence(trace, job.executor if is_long else None)
     trace["convergence"] = xr.Dataset.from_dataframe(diagnosis.table)
     settings = {name: value for name, value in estimate.choices.items() if name != "notes"}
     path = job.output(POSTERIOR.format(sampler=sampler))

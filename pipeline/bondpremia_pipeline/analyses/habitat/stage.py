@@ -44,11 +44,13 @@ def run(job: Job) -> None:
     study = None if isinstance(data, str) else submit(job.executor, _fit_or_why_not, rigid, settings.fit, data)
 
     regimes = compare_regimes(
-        rigid, general, settings.peg_share, settings.rate_cost, settings.qe_cost, settings.evaluations
+        rigid, general, settings.peg_share, settings.rate_cost, settings.qe_cost, settings.evaluations, job.executor
     )
     solved = cases | {key: regime.equilibrium for key, regime in regimes.items() if not isinstance(regime.result, str)}
     checks = {
-        key: simulated_slopes(found, CHECKED_MATURITIES, settings.simulated_years, job.settings.seed)
+        key: submit(
+            job.executor, simulated_slopes, found, CHECKED_MATURITIES, settings.simulated_years, job.settings.seed
+        )
         for key, found in solved.items()
     }
     responses = {
@@ -61,7 +63,7 @@ def run(job: Job) -> None:
         "slopes": pd.concat(
             {key: regression_slopes(found, MATURITIES) for key, found in solved.items()}, names=["regime"]
         ),
-        "simulated": pd.concat(checks, names=["regime"]),
+        "simulated": pd.concat({key: check.result() for key, check in checks.items()}, names=["regime"]),
         "propositions": check_propositions(rigid, general, regimes, settings.first_best_premium).rename_axis("row"),
     }
     # Where this has no answer, the table of propositions says why.

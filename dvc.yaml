@@ -4,7 +4,7 @@ stages:
     cmd: bondpremia stage plan
     always_changed: true
     outs:
-    - data/plan: {cache: false}
+    - data/plan: {cache: false, persist: true}
   fetch:
     cmd: bondpremia stage fetch
     params: [data, model, sample]

@@ -61,7 +61,8 @@ def _last_time(stage: Stage, root: Path) -> float | None:
 
 
 def dvc_yaml(checkout: Path) -> str:
-    first = {"cmd": f"bondpremia stage {PLAN_STAGE}", "always_changed": True, "outs": [{PLAN: {"cache": False}}]}
+    kept = {PLAN: {"cache": False} | _PERSIST}  # for `_last_time`
+    first = {"cmd": f"bondpremia stage {PLAN_STAGE}", "always_changed": True, "outs": [kept]}
     stages = {PLAN_STAGE: first} | {name: _entry(stage, checkout) for name, stage in STAGES.items()}
     plots = [{folder: {"x": x, "y": y}} for folder, (x, y) in PLOT_AXES.items()]
     content = {"stages": stages, "plots": plots}

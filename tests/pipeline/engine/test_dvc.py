@@ -56,6 +56,8 @@ def test_dvc_repro_reruns_just_what_depends_on_a_key(checkout, tmp_path, monkeyp
 
     params.write_text(params.read_text() + "analyses: [ladder]\n")
     mode = (tmp_path / "data/posterior/mode.json").read_bytes()
+    (earlier := tmp_path / "data/plan/earlier").touch()
     dvc("repro", "crunch")
+    assert earlier.exists(), "DVC emptied the folder in which `plan` notes when `fetch` was last due"
     assert "skipped" in json.loads((tmp_path / "data/results/crunch/summary.json").read_text())
     assert (tmp_path / "data/posterior/mode.json").read_bytes() == mode

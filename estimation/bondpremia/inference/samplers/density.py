@@ -12,7 +12,8 @@ from bondpremia.inference.likelihood.c_entry import exported
 from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.likelihood.problem import observes_yields
 from bondpremia.inference.mode import Mode, Objective
-from bondpremia.inference.samplers.ridge import Straightened, find_ridge
+from bondpremia.inference.samplers.ridge import find_ridge
+from bondpremia.inference.samplers.straightened import Straightened
 from bondpremia.inference.samplers.whitened_posterior import Target
 from bondpremia.kernels.generated import generated_c_function
 

@@ -9,8 +9,6 @@ makes z close to a standard normal. The Jacobian is exact, so a poor approximati
 Points are in the unbounded space, from the mode and in its standard deviations.
 """
 
-import math
-from bisect import bisect
 from typing import NamedTuple
 
 import numpy as np
@@ -19,11 +17,10 @@ from scipy.special import ndtri
 
 from bondpremia.inference.mode import Objective, curvature
 
-DEPTH = 6.0  # in log posterior: a profile is followed until it is this far below its highest point
+_DEPTH = 6.0  # in log posterior: a profile is followed until it is this far below its highest point
 _RISE = 0.1  # a smaller rise is no second peak
 _MOST_SDS = 30  # to either side
 _LEAST_CURVATURE = 0.05  # against that at the mode
-_FAR = 1000.0  # the splines go on straight for so many steps
 
 
 class Ridge(NamedTuple):
@@ -48,6 +45,7 @@ class _Profile(NamedTuple):
         return np.diff(self.points, axis=0)[: rise.argmax() if rise.max() > _RISE else 0]
 
 
+@np.errstate(all="ignore")  # where there is no likelihood
 def find_ridge(density: Objective, correlation: np.ndarray) -> Ridge | None:
     """None if no parameter's profile has a second peak. `correlation` is that at the mode.
 
@@ -86,13 +84,12 @@ def _across(density: Objective, point: np.ndarray, directions: np.ndarray, sign:
 def _profile(density: Objective, correlation: np.ndarray, k: int, sds: float, tolerance: float) -> _Profile:
     points, step, others = [np.zeros(len(correlation))], sds * correlation[k], _directions(correlation, k)
     heights, start = [density(points[0])[0]], np.zeros(len(correlation) - 1)
-    while len(points) * abs(sds) <= _MOST_SDS and heights[-1] > max(heights) - DEPTH:
+    while len(points) * abs(sds) <= _MOST_SDS and heights[-1] > max(heights) - _DEPTH:
         descent = _across(density, points[-1] + step, others, sign=-1)
-        if (depth := descent(start)[0]) == np.inf:
+        if not np.isfinite(depth := descent(start)[0]):
             break
         if len(start):
-            with np.errstate(all="ignore"):
-                found = minimize(descent, start, jac=True, method="BFGS", options={"gtol": tolerance, "norm": 2})
+            found = minimize(descent, start, jac=True, method="BFGS", options={"gtol": tolerance, "norm": 2})
             if found.fun < depth:
                 step, depth = step + others @ found.x, found.fun
         points.append(points[-1] + step)
@@ -114,52 +111,3 @@ def _normal_scores(log_density: np.ndarray) -> np.ndarray:
     rim = np.minimum(np.maximum.accumulate(mass), np.maximum.accumulate(mass[::-1])[::-1])
     mass = np.hypot(mass, 0.15 * rim)
     return ndtri((np.cumsum(mass) - mass / 2) / mass.sum())
-
-
-class _Spline:
-    """SciPy's shape-preserving cubics. Its own evaluation would cost a third as much as the likelihood."""
-
-    def __init__(self, knots: np.ndarray, values: np.ndarray) -> None:
-        from scipy.interpolate import PchipInterpolator  # slow to import
-
-        self._knots, self._pieces = knots[:-1].tolist(), PchipInterpolator(knots, values).c.swapaxes(0, 1).copy()
-
-    def __call__(self, x: float) -> np.ndarray:
-        """The value, and its first two derivatives."""
-        piece = max(bisect(self._knots, x) - 1, 0)
-        t = float(x) - self._knots[piece]
-        return np.array([[t * t * t, t * t, t, 1], [3 * t * t, 2 * t, 1, 0], [6 * t, 2, 0, 0]]) @ self._pieces[piece]
-
-
-class Straightened:
-    """The map from z to a point. The splines keep s rising with z_0, and the diagonal of L positive."""
-
-    def __init__(self, ridge: Ridge) -> None:
-        path = np.column_stack([ridge.scores, ridge.points])
-        path = np.vstack([path[0] + _FAR * (path[0] - path[1]), path, path[-1] + _FAR * (path[-1] - path[-2])])
-        factors = np.pad(np.insert(ridge.factors, ridge.parameter, 0, axis=1), [(1, 1), (0, 0), (0, 0)], mode="edge")
-        others, s = np.arange(factors.shape[2]), path[:, 1 + ridge.parameter]
-        self._diagonal, self._ends = (others + (others >= ridge.parameter), others + 1), path[[0, -1], 0]
-        self._along = _Spline(path[:, 0], s)
-        # The point is this matrix times (1, z_rest).
-        self._across = _Spline(s, np.concatenate([path[:, 1:, None], factors], axis=2).reshape(len(s), -1))
-
-    def point(self, z: np.ndarray) -> np.ndarray:
-        matrix = self._across(self._along(z[0])[0])[0].reshape(len(z), len(z))
-        return matrix[:, 0] + matrix[:, 1:] @ z[1:]
-
-    def density(self, of_point: Objective) -> Objective:
-        """The log density of z, with its gradient."""
-
-        def of_z(z: np.ndarray) -> tuple[float, np.ndarray]:
-            if not self._ends[0] < z[0] < self._ends[1]:
-                return -math.inf, np.zeros(len(z))
-            (s, pace, bend), weights = self._along(z[0]).tolist(), z.copy()
-            matrix, slope, _ = self._across(s).reshape(3, len(z), len(z))
-            weights[0], diagonal = 1, matrix[self._diagonal]
-            value, on_point = of_point(matrix @ weights)
-            gradient = on_point @ matrix
-            gradient[0] = (on_point @ slope @ weights + slope[self._diagonal] @ (1 / diagonal)) * pace + bend / pace
-            return value + np.log(diagonal).sum() + math.log(pace), gradient
-
-        return of_z

@@ -11,7 +11,8 @@ from bondpremia.errors import InputError
 from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.mode import Mode
 from bondpremia.inference.priors import JointPrior
-from bondpremia.inference.samplers.ridge import Ridge, Straightened
+from bondpremia.inference.samplers.ridge import Ridge
+from bondpremia.inference.samplers.straightened import Straightened
 from bondpremia.parameters import Prior
 
 type Arrays = dict[str, np.ndarray]

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import bondpremia as bp
-from bondpremia.inference.samplers.ridge import Straightened, find_ridge
+from bondpremia.inference.samplers.ridge import find_ridge
+from bondpremia.inference.samplers.straightened import Straightened
 
 
 def banana(point, apart=5.0):
@@ -45,6 +46,14 @@ def test_two_peaks_become_one_standard_normal():
 @pytest.mark.parametrize("apart", [0.5, 12.0])
 def test_there_is_no_ridge_without_a_second_peak_or_across_a_deep_valley(apart):
     assert find_ridge(partial(banana, apart=apart), np.eye(2)) is None
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("beyond", [-np.inf, np.nan])
+def test_a_ridge_may_end_at_an_edge(beyond):
+    ridge = find_ridge(lambda point: banana(point) if point[0] < 6.2 else (beyond, point * np.inf), np.eye(2))
+    assert (ridge.parameter, ridge.points[-1, 0]) == (0, 6)
+    assert all(np.isfinite(part).all() for part in ridge)
 
 
 @pytest.mark.parametrize(("sample", "draws"), [(bp.sample_metropolis, 4000), (bp.sample_nuts, 1500)])

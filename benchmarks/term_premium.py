@@ -4,6 +4,7 @@ python benchmarks/term_premium.py [FOLDER ...], where each folder holds a run of
 """
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -34,9 +35,8 @@ def speed() -> None:
 
     def seconds(likelihood: bp.Likelihood) -> tuple[float, float]:
         point = np.array([likelihood.model.defaults[name] for name in likelihood.names])
-        return cpu_seconds(lambda: likelihood(point), 5, 1), cpu_seconds(
-            lambda: likelihood.value_and_gradient(point), 5, 1
-        )
+        value, both = (partial(call, point) for call in (likelihood, likelihood.value_and_gradient))
+        return cpu_seconds(value, 5, 1, at_least=0), cpu_seconds(both, 5, 1, at_least=0)
 
     # In turns, so that all meet the same load.
     least = np.min([[seconds(likelihood) for likelihood in likelihoods.values()] for _ in range(ROUNDS)], axis=0)

@@ -14,10 +14,16 @@ from bondpremia_pipeline.reader.tables import US_OBSERVABLES, read_observables
 US_DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "derived" / "observables_1971_2007.csv"
 
 
-def cpu_seconds(work: Callable[[], object], number: int = 1, rounds: int = 5) -> float:
-    """The least time a call, over `rounds` of `number` calls, after one call that loads the kernels."""
+def cpu_seconds(work: Callable[[], object], number: int = 1, rounds: int = 5, at_least: float = 4) -> float:
+    """The least time a call, over `rounds` of `number` calls, after one call that loads the kernels.
+
+    More rounds follow until `at_least` so many seconds have passed: a shared machine has slow spells.
+    """
     work()
-    return min(repeat(work, timer=time.process_time, number=number, repeat=rounds)) / number
+    times = repeat(work, timer=time.process_time, number=number, repeat=rounds)
+    while sum(times) < at_least:
+        times += repeat(work, timer=time.process_time, number=number, repeat=1)
+    return min(times) / number
 
 
 def duration(seconds: float) -> str:

@@ -16,7 +16,7 @@ from bondpremia_pipeline.engine.cluster import open_cluster
 from bondpremia_pipeline.store.files import file_hash
 from bondpremia_pipeline.store.posterior import read_posterior
 
-PARAMS = "profile: quick\ndata: {source: embedded}\nmetropolis: {draws: 31000}\n"
+PARAMS = "profile: quick\ndata: {source: embedded}\nmetropolis: {draws: 21000, chains: 2}\nnuts: {chains: 2}\n"
 MODELS = {
     "new_keynesian.py": "",
     "sticky_prices.mod": "bonds: {discount: beta*lam(+1)/lam/pi(+1)}",

@@ -14,7 +14,7 @@ from bondpremia_pipeline.engine.workspace import content_hash, locked, staged
 @pytest.fixture
 def run(cli, tmp_path):
     def up_to_the_mode(*pairs):
-        settings = [word for pair in ("data.source=embedded", *pairs) for word in ("--set", pair)]
+        settings = [word for pair in ("data.source=embedded", "compute.workers=1", *pairs) for word in ("--set", pair)]
         code, _, err = cli("run", "mode", "--dir", tmp_path, "--profile", "quick", *settings)
         return code, set(re.findall(r"(\w+): done", err)) - {"fetch", "model"}, err
 
@@ -24,7 +24,7 @@ def run(cli, tmp_path):
 def test_only_what_depends_on_a_change_reruns(run, tmp_path):
     assert run()[:2] == (0, {"observables", "mode"})
     assert run()[1] == set()
-    assert run("nuts.draws=50", "compute.workers=1")[1] == set()
+    assert run("nuts.draws=50", "compute.workers=2")[1] == set()
     assert run("priors.habit.mean=0.7")[1] == {"mode"}
     assert run("sample.end=2000Q4")[1] == {"observables", "mode"}
     (tmp_path / "data/posterior/mode.json").write_text("{")

@@ -99,7 +99,7 @@ def test_both_pricing_forms_are_estimated(embedded):
 
 
 def test_the_other_form_may_fail(embedded, tmp_path, monkeypatch):
-    def fail(*_):
+    def fail(*_, **options):
         raise SolutionError("No start has a likelihood.")
 
     monkeypatch.setattr(evidence, "find_mode", fail)

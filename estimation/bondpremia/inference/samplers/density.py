@@ -9,7 +9,6 @@ import numpy as np
 from numba import types
 
 from bondpremia.inference.likelihood.c_entry import exported
-from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.likelihood.problem import observes_yields
 from bondpremia.inference.mode import Mode, Objective
 from bondpremia.inference.samplers.ridge import find_ridge
@@ -21,9 +20,9 @@ _DOUBLES, _INTEGERS = types.CPointer(types.float64), types.CPointer(types.int64)
 _SIGNATURE = types.float64(_DOUBLES, _DOUBLES, _DOUBLES, _INTEGERS, _DOUBLES, _INTEGERS)
 
 
-def target_for(mode: Mode, likelihood: Likelihood) -> Target:
-    """Whitened by the curvature at the mode; or along the ridge to a second peak, if there is one."""
-    whitened, sds = Target.around(mode, likelihood), np.sqrt(np.diag(mode.covariance))
+def along_any_ridge(whitened: Target, mode: Mode) -> Target:
+    """The same target in coordinates that follow the ridge to a second peak, if there is one."""
+    sds = np.sqrt(np.diag(mode.covariance))
     scaled = replace(whitened, data=whitened.data | {"whitening": np.column_stack([mode.centre, np.diag(sds)])})
     ridge = find_ridge(log_density(scaled, gradient=True), mode.covariance / np.outer(sds, sds))
     return whitened if ridge is None else replace(scaled, ridge=ridge)

@@ -8,9 +8,9 @@ import xarray as xr
 from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.mode import Mode
 from bondpremia.inference.samplers.checkpoints import Checkpoints, StampedCheckpoints
-from bondpremia.inference.samplers.density import target_for
+from bondpremia.inference.samplers.density import along_any_ridge
 from bondpremia.inference.samplers.metropolis_chain import run_stretch
-from bondpremia.inference.samplers.whitened_posterior import Arrays, Progress
+from bondpremia.inference.samplers.whitened_posterior import Arrays, Progress, Target
 from bondpremia.parallel import submit
 
 # Each stretch has a seed of its own and starts where the last ended, so a chain is the same however it is interrupted
@@ -50,8 +50,9 @@ def sample_metropolis(
         ArviZ's groups `posterior` and `sample_stats`. The attribute `resumed` counts the stretches that were taken from
         `checkpoints`.
     """
-    target = target_for(mode, likelihood)
+    target = Target.around(mode, likelihood)
     target.check_size(chains, draws, tune)
+    target = along_any_ridge(target, mode)
     plan = [(True, start, min(STRETCH, tune - start)) for start in range(0, tune, STRETCH)]
     plan += [(False, start, min(STRETCH, draws - start)) for start in range(0, draws, STRETCH)]
     whitened = np.empty((chains, draws, len(likelihood.names)))

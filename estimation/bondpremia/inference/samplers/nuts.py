@@ -14,9 +14,9 @@ from bondpremia.errors import InputError
 from bondpremia.inference.likelihood.likelihood import Likelihood
 from bondpremia.inference.mode import Mode
 from bondpremia.inference.samplers.checkpoints import Checkpoints, StampedCheckpoints
-from bondpremia.inference.samplers.density import target_for
+from bondpremia.inference.samplers.density import along_any_ridge
 from bondpremia.inference.samplers.nuts_chain import run_chain
-from bondpremia.inference.samplers.whitened_posterior import Arrays, Progress
+from bondpremia.inference.samplers.whitened_posterior import Arrays, Progress, Target
 
 _KIND = "nuts", 2  # part of every stored checkpoint's key, so it never changes
 
@@ -55,10 +55,11 @@ def sample_nuts(
         good point, which may lie far from its draw. The attribute `resumed` counts the chains that were taken from
         `checkpoints`. If there is a ridge, the attribute `ridge` names the parameter along which it runs.
     """
-    target = target_for(mode, likelihood)
+    target = Target.around(mode, likelihood)
     target.check_size(chains, draws, tune)
     if not 0 < target_accept < 1:
         raise InputError(f"target_accept is {target_accept}. Choose a value between 0 and 1, such as 0.8.")
+    target = along_any_ridge(target, mode)
     keys = [target.key(*_KIND, seed, tune, draws, target_accept, chain) for chain in range(chains)]
     finished: dict[int, Arrays] = {}
     store = StampedCheckpoints(checkpoints, __name__)

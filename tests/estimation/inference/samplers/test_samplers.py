@@ -197,6 +197,7 @@ def test_chains_that_disagree_are_not_called_converged():
 
 
 @pytest.mark.parametrize("sample", [bp.sample_metropolis, bp.sample_nuts])
-def test_too_many_draws_are_refused(problem, sample):
+def test_too_many_draws_are_refused(problem, sample, monkeypatch):
+    monkeypatch.delattr("bondpremia.inference.samplers.density.log_density")  # before anything is compiled
     with pytest.raises(bp.InputError, match="too many"):
         sample(*problem, draws=10**10)

@@ -18,6 +18,10 @@ class Wanted(NamedTuple):
     def all(self) -> frozenset[str]:
         return self.needed | self.optional
 
+    def lacking(self, files: Collection[str], unasked: Collection[str]) -> "Wanted":
+        """What a snapshot with these parts of its manifest must yet be given."""
+        return Wanted(self.needed.difference(files), self.optional.intersection(unasked))
+
 
 def fred_id(code: str) -> str:
     """A BEA code such as A957RC stands for FRED's A957RC1Q027SBEA."""

@@ -127,7 +127,7 @@ def _fetch(job: Job, old: Snapshot | None) -> Manifest:
 def _completed(job: Job, old: Snapshot) -> Manifest:
     """The manifest of a kept snapshot, with what this run is the first to ask for."""
     manifest = old.manifest
-    lacking = Wanted(job.wanted.needed.difference(manifest.files), job.wanted.optional.intersection(manifest.unasked))
+    lacking = job.wanted.lacking(manifest.files, manifest.unasked)
     if not lacking.all:
         return manifest
     try:

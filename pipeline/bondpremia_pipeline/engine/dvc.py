@@ -46,9 +46,9 @@ def _is_settled(settings: SharedSettings, root: Path) -> bool:
     if settings.data.refresh or any(getattr(settings.data, name) for name in OWN_SETTINGS):
         return False
     try:
-        manifest, wanted = read_json(root / RAW / MANIFEST), wanted_files(settings)
-        is_whole = wanted.needed.issubset(manifest["files"]) and wanted.optional.isdisjoint(manifest.get("unasked", ()))
-        return is_whole and manifest["source"] != "embedded"
+        manifest = read_json(root / RAW / MANIFEST)
+        lacking = wanted_files(settings).lacking(manifest["files"], manifest.get("unasked", ()))
+        return not lacking.all and manifest["source"] != "embedded"
     except (InputError, KeyError, TypeError):
         return False
 

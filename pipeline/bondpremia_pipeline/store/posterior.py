@@ -33,7 +33,7 @@ def write_posterior(path: Path, trace: xr.DataTree, data_hash: str, settings: Ma
 def read_posterior(path: Path) -> xr.DataTree:
     try:
         content = path.read_bytes()
-        trace = (_parsed if len(content) < _KEPT_BYTES else _parsed.__wrapped__)(content).copy(deep=True)
+        trace = _kept(content).copy(deep=True) if len(content) < _KEPT_BYTES else _parsed(content)
         format_version, intact = trace.attrs["format_version"], trace.attrs["draws_hash"] == _draws_hash(trace)
     except Exception as error:  # HDF5 has an error of every type for a damaged file
         raise damaged(path) from error
@@ -43,11 +43,13 @@ def read_posterior(path: Path) -> xr.DataTree:
     return trace
 
 
-@lru_cache(maxsize=1)
 def _parsed(content: bytes) -> xr.DataTree:
     """From memory, because xarray would reuse an open handle on the file that this one replaced."""
     with xr.open_datatree(io.BytesIO(content), engine="h5netcdf") as stored:
         return stored.load()
+
+
+_kept = lru_cache(maxsize=1)(_parsed)
 
 
 def stored_convergence(trace: xr.DataTree) -> Convergence:

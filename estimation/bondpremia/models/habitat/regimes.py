@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
+from functools import partial
 
 from bondpremia.errors import BondpremiaError, SolutionError
 from bondpremia.models.habitat import policy
@@ -17,7 +18,6 @@ from bondpremia.parallel import submit
 type _Found = Equilibrium | Optimum | Commitment
 
 PEG_SHARE = 0.25
-_COMMITMENT = "commitment"  # one search, which gives two regimes
 
 
 @dataclass(frozen=True)
@@ -55,10 +55,13 @@ def compare_regimes(
     costly_rate, costly_qe = replace(free, rate_cost=rate_cost), replace(peg, qe_cost=qe_cost)
     costly_both = replace(costly_rate, qe_cost=qe_cost)
     demand = replace(free, factors=CASES["demand"].factors)
-    searches: dict[tuple[str, str, str], Future[_Found | str]] = {}
+    searches: list[tuple[str, dict[str, str], Future[list[Optimum] | str]]] = []
+
+    def search(setting: str, names: dict[str, str], find: Callable[..., _Found], *arguments: object) -> None:
+        searches.append((setting, names, submit(executor, _optima_or_why_not, find, *arguments)))
 
     def add(key: str, setting: str, name: str, find: Callable[..., _Found], *arguments: object) -> None:
-        searches[key, setting, name] = submit(executor, _found_or_why_not, find, *arguments)
+        search(setting, {key: name}, find, *arguments)
 
     add("taylor", "Free tools", "Taylor rule", solve, free)
     add("gap_closing_rate", "Free tools", "gap-closing short rate", policy.gap_closing_short_rate, free)
@@ -69,13 +72,16 @@ def compare_regimes(
     add("peg_absorbing", "Peg", "QE absorbs borrowing", solve, replace(peg, absorbed_borrowing=1.0))
     add("gap_closing_qe", "Peg", "gap-closing QE", policy.gap_closing_qe, peg)
     add("optimal_qe", "Peg", "optimal QE", policy.optimal_qe, peg)
+    best_rate = partial(policy.optimal_short_rate, evaluations=evaluations)
+    best_pair = partial(policy.optimal_joint_rule, evaluations=evaluations)
     for key, setting, p, tools, simple in (
-        ("costly_rate", "Costly short rate", costly_rate, ("short_rate",), policy.optimal_short_rate),
+        ("costly_rate", "Costly short rate", costly_rate, ("short_rate",), best_rate),
         ("costly_qe", "Peg, costly QE", costly_qe, ("qe",), policy.optimal_qe),
-        ("costly_both", "Both tools costly", costly_both, ("short_rate", "qe"), policy.optimal_joint_rule),
+        ("costly_both", "Both tools costly", costly_both, ("short_rate", "qe"), best_pair),
     ):
-        add(f"{key}_simple", setting, "best simple rule", simple, p, *([evaluations] if "short_rate" in tools else []))
-        add(key, setting, _COMMITMENT, commit, p, tools, evaluations)
+        add(f"{key}_simple", setting, "best simple rule", simple, p)
+        stages = {f"{key}_stage_one": "commitment, stage 1", f"{key}_stage_two": "commitment, stage 2"}
+        search(setting, stages, commit, p, tools, evaluations)
     add("demand_rate", "Bond-demand shocks", "optimal short rate", policy.optimal_short_rate, demand, evaluations)
     add("demand_separation", "Bond-demand shocks", "separation", optimal_separation, demand)
     for key, setting, on in (
@@ -90,21 +96,19 @@ def compare_regimes(
             add(f"{key}_commitment", setting, "separation with commitment", committed_separation, p)
 
     regimes = {}
-    for (key, setting, name), search in searches.items():
-        found = search.result()
-        if name == _COMMITMENT:
-            one, two = (
-                (Optimum(found.stage_one), found.stage_two) if isinstance(found, Commitment) else (str(found),) * 2
-            )
-            regimes[f"{key}_stage_one"] = Regime(setting, f"{name}, stage 1", one)
-            regimes[f"{key}_stage_two"] = Regime(setting, f"{name}, stage 2", two)
-        elif not isinstance(found, Commitment):
-            regimes[key] = Regime(setting, name, Optimum(found) if isinstance(found, Equilibrium) else found)
+    for setting, names, running in searches:
+        found = running.result()
+        for k, (key, name) in enumerate(names.items()):
+            regimes[key] = Regime(setting, name, found if isinstance(found, str) else found[k])
     return regimes
 
 
-def _found_or_why_not(find: Callable[..., _Found], *arguments: object) -> _Found | str:
+def _optima_or_why_not(find: Callable[..., _Found], *arguments: object) -> list[Optimum] | str:
+    """A commitment gives two, one for each stage."""
     try:
-        return find(*arguments)
+        found = find(*arguments)
     except BondpremiaError as error:
         return str(error)
+    if isinstance(found, Commitment):
+        return [Optimum(found.stage_one), found.stage_two]
+    return [found if isinstance(found, Optimum) else Optimum(found)]

@@ -5,15 +5,21 @@ a quarter of the time. Here only callees short enough to be inlined are copied. 
 each caller's, so that a file in the cache is complete in itself.
 """
 
+import secrets
 from itertools import islice
 from typing import Any
 
-from numba.core import codegen, compiler
+from numba.core import bytecode, codegen, compiler
 
 type MachineCode = dict[str, Any]  # serialised libraries by the name of their function, callees first
 
 _INLINED = 150  # instructions
 _LOADED: dict[str, Any] = {}  # machine code lives as long as its library
+
+# Numba numbers its functions from 1 in every process, so two that fill the cache at once would give one name to
+# different code. PyTensor draws the numbers at random too, for the same reason.
+_IDENTITY: Any = bytecode.FunctionIdentity
+_IDENTITY._unique_ids = iter(lambda: secrets.randbits(64), None)
 
 
 class Pipeline(compiler.Compiler):

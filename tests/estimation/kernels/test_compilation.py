@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 
@@ -62,3 +63,46 @@ def test_a_stored_kernel_brings_the_kernels_that_it_calls(tmp_path):
         for stored in (tmp_path / "kernels").iterdir():
             if not stored.name.startswith("outer"):
                 stored.unlink()
+
+
+ZERO = f"0 * {'sin(' * 160}x{')' * 160}"  # too long to be inlined
+DIAMOND = f"""
+from math import sin
+from bondpremia.kernels.compilation import kernel
+
+@kernel
+def leaf(x):
+    return x + {ZERO}
+
+@kernel
+def middle(x):
+    return leaf(x) + 1 + {ZERO}
+
+@kernel
+def left(x):
+    return middle(x)
+
+@kernel
+def right(x):
+    return -2 * middle(x)
+
+@kernel
+def both(x):
+    return left(x) + right(x)
+"""
+
+
+def test_kernels_that_two_processes_compiled_at_once_can_be_called_together(tmp_path):
+    """Numbered in turn, `middle` would have one name in both, though each calls a `leaf` of its own."""
+    (tmp_path / "diamond.py").write_text(DIAMOND)
+
+    def call(name, cache):
+        program = [sys.executable, "-c", f"from diamond import *; print({name}(6.0))"]
+        environment = os.environ | {"BONDPREMIA_CACHE": str(tmp_path / cache)}
+        done = subprocess.run(program, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return float(done.stdout)
+
+    assert [call("left", "one"), call("leaf", "other"), call("right", "other")] == [7, 6, -14]
+    shutil.copytree(tmp_path / "other", tmp_path / "one", dirs_exist_ok=True)
+    assert [call("both", "one"), call("both", "one")] == [-7, -7]

@@ -1,21 +1,23 @@
-"""The Kalman filter in plain NumPy, for what needs each quarter's forecast: the smoother and the innovations.
+"""The textbook Kalman filter, for what needs each quarter's forecast: the smoother and the innovations.
 
 `filter.py` stays apart from it because it is built for speed and for its adjoint. It takes one observable at a time,
 and so never forms a quarter's forecast errors, their joint variance or the gain.
 """
 
-from dataclasses import dataclass
+import math
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dposv
 
 from bondpremia.errors import SolutionError
 from bondpremia.inference.likelihood.start import stationary_covariance
+from bondpremia.kernels.compilation import kernel
+from bondpremia.kernels.small_matrices import multiply, product, with_padding
+from bondpremia.perturbation.affine_yields.stacks import add_row
 from bondpremia.perturbation.first_order.state_space import StateSpace
 
 
-@dataclass(frozen=True)
-class Forecasts:
+class Forecasts(NamedTuple):
     """By quarter and observable. Where the data are missing, the first two are NaN and the others zero."""
 
     errors: np.ndarray
@@ -37,21 +39,55 @@ def forecasts(space: StateSpace, initial: np.ndarray, opening: np.ndarray | None
     noise = np.diag(np.concatenate([np.zeros(n_x), space.noise**2]))
     first, news = (root @ root.T + noise for root in (on_shocks if opening is None else opening, on_shocks))
     errors, variances, weighted = np.zeros((3, *data.shape))
-    gains, state, variance = np.zeros((*data.shape, n_x)), np.zeros(n_x), initial
-    for t, present in enumerate(~np.isnan(data)):
-        forecast, joint = on_states @ state, on_states @ variance @ on_states.T + (news if t else first)
-        state, variance = forecast[:n_x], joint[:n_x, :n_x]
-        errors[t], variances[t] = data[t] - forecast[n_x:], joint.diagonal()[n_x:]
-        if present.any():
-            rows = slice(None) if present.all() else present
-            error, with_states = errors[t, rows], joint[n_x:, :n_x][rows]
-            _, solved, singular = dposv(joint[n_x:, n_x:][rows][:, rows], np.column_stack([error, with_states]))
-            if singular:
-                raise SolutionError(
-                    f"The observables are linearly dependent in row {t + 1} of the sample, so their shocks cannot be "
-                    "told apart. Give every shock a positive size, add measurement error, or leave an observable out."
-                )
-            weighted[t, rows], gains[t, rows] = solved[:, 0], solved[:, 1:]
-            state, variance = state + error @ solved[:, 1:], variance - with_states.T @ solved[:, 1:]
-        variance = (variance + variance.T) / 2
-    return Forecasts(errors, np.where(np.isnan(data), np.nan, variances), weighted, gains)
+    found = Forecasts(errors, variances, weighted, np.zeros((*data.shape, n_x)))
+    matrices = (with_padding(a) for a in (on_states, on_states.T, first, news, initial))
+    if (done := _filter(*matrices, np.array(data, dtype=float, order="C"), found)) < len(data):
+        raise SolutionError(
+            f"The observables are linearly dependent in row {done + 1} of the sample, so their shocks cannot be "
+            "told apart. Give every shock a positive size, add measurement error, or leave an observable out."
+        )
+    errors[np.isnan(data)] = variances[np.isnan(data)] = np.nan
+    return found
+
+
+@kernel
+def _filter(
+    on_states: np.ndarray,
+    across: np.ndarray,
+    first: np.ndarray,
+    news: np.ndarray,
+    variance: np.ndarray,
+    data: np.ndarray,
+    out: Forecasts,
+) -> int:
+    """How many quarters could be filtered. Gauss-Jordan steps on the observables' rows condition the states on them."""
+    n_x, m = len(variance), len(on_states)
+    state, forecast, joint = np.zeros(n_x), np.zeros(m), news.copy()
+    for t in range(len(data)):
+        multiply(product(on_states, variance), across, joint, news if t else first)
+        for i in range(m):
+            forecast[i] = 0
+            for j in range(n_x):
+                forecast[i] += on_states[i, j] * state[j]
+        for k in range(n_x, m):
+            out.errors[t, k - n_x], out.variances[t, k - n_x] = data[t, k - n_x] - forecast[k], joint[k, k]
+            forecast[k] = -out.errors[t, k - n_x]
+        for k in range(n_x, m):
+            if math.isnan(data[t, k - n_x]):
+                continue
+            if not joint[k, k] > 0:
+                return t
+            for i in range(m):
+                share = joint[i, k] / joint[k, k] if i != k else 0.0
+                forecast[i] -= share * forecast[k]
+                add_row(joint, i, -share, joint, k)
+        for k in range(n_x, m):
+            if not math.isnan(data[t, k - n_x]):
+                out.weighted[t, k - n_x] = -forecast[k] / joint[k, k]
+                for j in range(n_x):
+                    out.gains[t, k - n_x, j] = joint[k, j] / joint[k, k]
+        for i in range(n_x):
+            state[i] = forecast[i]
+            for j in range(n_x):
+                variance[i, j] = (joint[i, j] + joint[j, i]) / 2
+    return len(data)

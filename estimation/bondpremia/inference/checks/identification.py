@@ -83,7 +83,7 @@ def local_identification(
 
 def _scores(likelihood: Likelihood, point: dict[str, float], seed: int, batches: Sequence[int]) -> list[np.ndarray]:
     return [
-        Likelihood(likelihood.model, sample).value_and_gradient(point)[1]
+        likelihood._with_values(sample).value_and_gradient(point)[1]
         for batch in batches
         for sample in synthetic_observables(likelihood, point, np.random.default_rng([seed, batch]), _BATCH)
     ]

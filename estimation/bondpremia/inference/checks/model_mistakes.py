@@ -93,7 +93,7 @@ def _solvable_points(
     model: Model, prior: JointPrior, draws: np.ndarray, observed: list[str], remarks: list[str]
 ) -> list[StateSpace]:
     """The solution at the defaults and at the prior mean; failing both, at some draw from the prior."""
-    defaults, spaces, failures = model.defaults, list[StateSpace](), list[SolutionError]()
+    defaults, spaces, failures, is_checked = model.defaults, list[StateSpace](), list[SolutionError](), False
     for trial, row in enumerate([np.array([defaults[name] for name in prior.names]), prior.centre, *draws[:_TRIALS]]):
         if spaces and trial > 1:
             break
@@ -103,8 +103,9 @@ def _solvable_points(
         ):
             continue
         try:
-            if not spaces:
+            if not is_checked:
                 _check_closed_form(model, prior, point)
+                is_checked = True
             space = qz_state_space(model, point, {name: model.observables[name] for name in observed})
             stationary = Roots(space.transition, space.impact).stationary(space.loading, space.direct)
             if model.initial_variance is None and not stationary.all():

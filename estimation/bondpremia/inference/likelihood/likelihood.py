@@ -3,6 +3,8 @@
 import math
 import warnings
 from collections.abc import Mapping, Sequence
+from copy import copy
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -160,6 +162,12 @@ class Likelihood:
                 "Give every shock a positive size, add measurement error, or leave an observable out."
             )
 
+    def _with_values(self, sample: pd.DataFrame) -> Self:
+        """That of a sample with the same quarters and gaps. Checking it anew would cost fifty evaluations."""
+        other, data = copy(self), sample.to_numpy()[:, sample.columns.isin(self.observed)] / self.model.data_scale
+        other.observables, other.numbers = sample, np.concatenate([self.numbers[: -data.size], data.ravel()])
+        return other
+
     def _array(self, theta: Theta) -> np.ndarray:
         try:
             point = np.array(theta, dtype=float)
@@ -212,6 +220,8 @@ def _checked(model: Model, observables: pd.DataFrame) -> pd.DataFrame:
 
 def slope_units(model: Model, observables: pd.DataFrame) -> str | None:
     """Why the slopes of the yield curve seem not to be in percent a year, if they do."""
+    if not model.observed_yields:
+        return None
     slopes = observables[[slope_name(n) for n in model.observed_yields]].dropna(how="all").dropna(how="all", axis=1)
     largest, (least, most) = slopes.abs().max(axis=None) if slopes.size else 0, _SLOPE_RANGE
     if largest > most or (0 < largest < least and len(slopes) >= _FEWEST_SLOPES):

@@ -17,9 +17,9 @@ from bondpremia.inference.checks.identification import (
 )
 from bondpremia.inference.checks.innovations import innovations
 from bondpremia.perturbation.solution import solve
-from bondpremia_pipeline.analyses.diagnostics.further_estimates import typical_point
 from bondpremia_pipeline.analyses.diagnostics.predictive_checks import check_observables, check_published_moments
 from bondpremia_pipeline.analyses.diagnostics.settings import DiagnosticsSettings
+from bondpremia_pipeline.analyses.diagnostics.typical_point import typical_point
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.store.estimate import Estimate
 from bondpremia_pipeline.store.results import Results

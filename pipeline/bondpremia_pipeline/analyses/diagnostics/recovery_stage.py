@@ -12,8 +12,9 @@ from bondpremia.inference.checks.recovery import Recovery, against_truth, recove
 from bondpremia.inference.priors import JointPrior
 from bondpremia.inference.samplers.convergence import convergence, thinned_draws
 from bondpremia.perturbation.results.premium import premium_variable
-from bondpremia_pipeline.analyses.diagnostics.further_estimates import sample_again, typical_point, unconverged
+from bondpremia_pipeline.analyses.diagnostics.further_estimates import sample_again, unconverged
 from bondpremia_pipeline.analyses.diagnostics.settings import DiagnosticsSettings
+from bondpremia_pipeline.analyses.diagnostics.typical_point import typical_point
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.store.estimate import Estimate
 

@@ -24,6 +24,8 @@ def least_squares(regressor: np.ndarray, response: np.ndarray) -> Fit:
     count = observed.sum(axis=-1, keepdims=True)
 
     def centred(values: np.ndarray) -> np.ndarray:
+        if observed.size and observed.all():  # as in simulations, where a shared regressor is then centred once
+            return values - values.mean(axis=-1, keepdims=True)
         values = np.where(observed, values, 0.0)
         return (values - values.sum(axis=-1, keepdims=True) / np.maximum(count, 1)) * observed
 

@@ -129,4 +129,6 @@ def joint_covariance[K: Hashable](regressions: Mapping[K, Regression]) -> pd.Dat
 
 def take(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """`values` at `rows` of the last axis, and NaN where the row is -1."""
-    return np.where(rows >= 0, values[..., rows], np.nan)
+    taken = values.take(rows, axis=-1).astype(float, copy=False)
+    taken[..., rows < 0] = np.nan
+    return taken

@@ -1,11 +1,13 @@
 """The `bondpremia` command. Commands import what they need when they run, so that `--help` is quick."""
 
 import atexit
+import ctypes
 import errno
 import gc
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -15,6 +17,8 @@ from bondpremia.errors import BondpremiaError
 from bondpremia_pipeline.cli import export_dynare, one_point, run
 from bondpremia_pipeline.engine.analysis import declared
 from bondpremia_pipeline.engine.messages import report_to_stderr
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # in malloc.h
 
 app = typer.Typer(
     help="Bond premia in estimated macro models: from US data to posterior, regressions and report.",
@@ -53,6 +57,8 @@ def main() -> None:
         os.environ[variable] = "1"
     gc.set_threshold(50_000)  # imports make many objects and no garbage
     atexit.register(gc.freeze)  # nor are they worth collecting on the way out
+    if sys.platform == "linux":
+        _keep_freed_memory()
     report_to_stderr()
     try:
         app()
@@ -68,6 +74,13 @@ def main() -> None:
         in_use = " If it is open in Excel or another program, close it." if isinstance(error, PermissionError) else ""
         path = error.filename2 or error.filename  # of a rename, the target
         _fail(f"Cannot use {path}: {error.strerror}. Check the path and its permissions.{in_use}")
+
+
+def _keep_freed_memory() -> None:
+    """Or glibc hands each large array back to the system, which then clears new pages for the next one."""
+    with suppress(AttributeError):  # another C library
+        for option in (_TRIM_THRESHOLD, _MMAP_THRESHOLD):
+            ctypes.CDLL(None).mallopt(option, 32 << 20)
 
 
 def _fail(message: str) -> None:

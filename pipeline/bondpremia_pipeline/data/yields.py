@@ -60,7 +60,8 @@ def _curves(job: Job, snapshot: Snapshot) -> dict[str, Any]:
     label = "your own curve" if own else "Gurkaynak-Sack-Wright"
     for kind, rates, origin in (("curve", curve, name), ("forwards", forwards, forwards_name)):
         if rates is not None:
-            write_frame(job.output(f"{YIELDS}/{kind}.csv"), rates.round(10))
+            # Python prints its floats twice as fast as NumPy does.
+            write_frame(job.output(f"{YIELDS}/{kind}.csv"), rates.round(10).astype(object))
             found[kind] = _described(rates, label, snapshot, origin) | {"maturities": rates.columns.tolist()}
     return found
 

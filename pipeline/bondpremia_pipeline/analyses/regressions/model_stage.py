@@ -1,10 +1,13 @@
 """Stage `model_regressions`: the same regressions on third-order simulations, and where the data fall among them."""
 
 import logging
+from collections.abc import Mapping
 
 import pandas as pd
 
 from bondpremia.inference.bands import posterior_summary
+from bondpremia.parallel import submit
+from bondpremia.perturbation.language.model import Model
 from bondpremia.perturbation.solution import solve
 from bondpremia.regressions.population import first_order_slopes
 from bondpremia.regressions.quarterly import CONDITIONAL, LEVELS, rolling_maturities
@@ -30,7 +33,8 @@ def run(job: Job) -> None:
     quarters, rolled = 4 * (settings.end - settings.start + 1), rolling_maturities()
     if data is not None and len(data.quarterly):
         quarters, rolled = data.summary["quarters"], rolling_maturities(data.distant, data.held)
-    draws = estimate.draws(settings.draws)
+    draws, path = estimate.draws(settings.draws), (settings.population_quarters, job.settings.seed)
+    long_path = submit(job.executor, _population, estimate.model, estimate.mode, *path)
     simulated = simulated_slopes(
         estimate.model,
         draws,
@@ -41,7 +45,7 @@ def run(job: Job) -> None:
         rolled=rolled,
         executor=job.executor,
     )
-    population = population_slopes(at_mode, settings.population_quarters, job.settings.seed)
+    population = long_path.result()
     slopes = _bands(simulated.samples).assign(
         population=population["slope"], population_se=population["se"], first_order=first_order
     )
@@ -60,6 +64,10 @@ def run(job: Job) -> None:
         "population_quarters": settings.population_quarters,
     }
     job.new_results(MODEL).write_summary(summary)
+
+
+def _population(model: Model, mode: Mapping[str, float], quarters: int, seed: int) -> pd.DataFrame:
+    return population_slopes(solve(model, mode, order=3, warn=False), quarters, seed)
 
 
 def _skip(job: Job, reason: str) -> None:

@@ -3,21 +3,20 @@ stages:
   plan:
     cmd: bondpremia stage plan
     always_changed: true
+    deps: [pipeline/bondpremia_pipeline/data, pipeline/bondpremia_pipeline/engine, pipeline/bondpremia_pipeline/models,
+      pipeline/bondpremia_pipeline/reader, pipeline/bondpremia_pipeline/settings, pipeline/bondpremia_pipeline/store]
     outs:
     - data/plan: {cache: false, persist: true}
   fetch:
     cmd: bondpremia stage fetch
     params: [data, model, sample]
-    deps: [data/plan/fetch.json, &fiscal estimation/bondpremia/models/fiscal, &perturbation estimation/bondpremia/perturbation,
-      &data pipeline/bondpremia_pipeline/data, &engine pipeline/bondpremia_pipeline/engine, &models pipeline/bondpremia_pipeline/models,
-      &reader pipeline/bondpremia_pipeline/reader, &settings pipeline/bondpremia_pipeline/settings, &store pipeline/bondpremia_pipeline/store]
+    deps: [data/plan/fetch.json, &fiscal estimation/bondpremia/models/fiscal, &perturbation estimation/bondpremia/perturbation]
     outs:
     - data/raw: {persist: true}
   observables:
     cmd: bondpremia stage observables
     params: [data.per_capita, data.ratios, data.missing_quarters, sample, tax_observable, model]
-    deps: [data/plan/observables.json, &raw data/raw, *fiscal, *perturbation, *data, *engine, *models, *reader, *settings,
-      *store]
+    deps: [data/plan/observables.json, &raw data/raw, *fiscal, *perturbation]
     outs:
     - data/processed/observables.csv: {persist: true}
     - data/processed/observables.json: {persist: true}
@@ -26,152 +25,142 @@ stages:
   yields:
     cmd: bondpremia stage yields
     params: [data.surprises_column]
-    deps: [data/plan/yields.json, *raw, *data, *engine, *models, *reader, *settings, *store]
+    deps: [data/plan/yields.json, *raw]
     outs:
     - data/processed/yields: {persist: true}
   model:
     cmd: bondpremia stage model
     params: [model, pricing, tax_observable, priors, fixed, measurement_error]
     deps: [data/plan/model.json, &observables_csv data/processed/observables.csv, &observables_json data/processed/observables.json,
-      &inference estimation/bondpremia/inference, &kernels estimation/bondpremia/kernels, *fiscal, *perturbation, &estimation pipeline/bondpremia_pipeline/analyses/estimation,
-      *data, *engine, *models, *reader, *settings, *store]
+      &inference estimation/bondpremia/inference, &kernels estimation/bondpremia/kernels, *fiscal, *perturbation, &estimation pipeline/bondpremia_pipeline/analyses/estimation]
     outs:
     - data/processed/model.json: {persist: true}
   mode:
     cmd: bondpremia stage mode
     params: [mode, seed, profile]
     deps: [data/plan/mode.json, &model_json data/processed/model.json, *observables_csv, *inference, *kernels, *fiscal,
-      *perturbation, *estimation, *data, *engine, *models, *reader, *settings, *store]
+      *perturbation, *estimation]
     outs:
     - data/posterior/mode.json: {persist: true}
   metropolis:
     cmd: bondpremia stage metropolis
     params: [metropolis, seed, profile]
     deps: [data/plan/metropolis.json, *model_json, *observables_csv, &mode_json data/posterior/mode.json, *inference,
-      *kernels, *fiscal, *perturbation, *estimation, *data, *engine, *models, *reader, *settings, *store]
+      *kernels, *fiscal, *perturbation, *estimation]
     outs:
     - data/posterior/metropolis.nc: {persist: true}
   nuts:
     cmd: bondpremia stage nuts
     params: [nuts, seed, profile]
     deps: [data/plan/nuts.json, *model_json, *observables_csv, *mode_json, *inference, *kernels, *fiscal, *perturbation,
-      *estimation, *data, *engine, *models, *reader, *settings, *store]
+      *estimation]
     outs:
     - data/posterior/nuts.nc: {persist: true}
   premium:
     cmd: bondpremia stage premium
     params: [premium, profile]
     deps: [data/plan/premium.json, *model_json, *observables_csv, *mode_json, &nuts_nc data/posterior/nuts.nc, *inference,
-      *kernels, *fiscal, *perturbation, &premium pipeline/bondpremia_pipeline/analyses/premium, *data, *engine, *models,
-      *reader, *settings, *store]
+      *kernels, *fiscal, *perturbation, &premium pipeline/bondpremia_pipeline/analyses/premium]
     outs:
     - data/results/premium: {persist: true}
   term_premium:
     cmd: bondpremia stage term_premium
     params: [seed, profile]
     deps: [data/plan/term_premium.json, *raw, &yields data/processed/yields, *inference, *kernels, &epstein_zin_py estimation/bondpremia/models/epstein_zin.py,
-      *perturbation, &regressions estimation/bondpremia/regressions, &term_premium pipeline/bondpremia_pipeline/analyses/term_premium,
-      *data, *engine, *models, *reader, *settings, *store]
+      *perturbation, &regressions estimation/bondpremia/regressions, &term_premium pipeline/bondpremia_pipeline/analyses/term_premium]
     outs:
     - data/results/term_premium: {persist: true}
   term_premium_fiscal:
     cmd: bondpremia stage term_premium_fiscal
     deps: [data/plan/term_premium_fiscal.json, *raw, *yields, &results_term_premium data/results/term_premium, *inference,
-      *kernels, *epstein_zin_py, *fiscal, *perturbation, *term_premium, *data, *engine, *models, *reader, *settings, *store]
+      *kernels, *epstein_zin_py, *fiscal, *perturbation, *term_premium]
     outs:
     - data/results/term_premium_fiscal: {persist: true}
   dynamics:
     cmd: bondpremia stage dynamics
     deps: [data/plan/dynamics.json, *model_json, *observables_csv, *mode_json, *inference, *kernels, *fiscal, *perturbation,
-      &dynamics pipeline/bondpremia_pipeline/analyses/dynamics, *data, *engine, *models, *reader, *settings, *store]
+      &dynamics pipeline/bondpremia_pipeline/analyses/dynamics]
     outs:
     - data/results/dynamics: {persist: true}
   responses:
     cmd: bondpremia stage responses
     params: [results, seed, profile]
     deps: [data/plan/responses.json, *model_json, *observables_csv, *mode_json, *nuts_nc, *observables_json, &moment_series_csv data/processed/moment_series.csv,
-      *inference, *kernels, *fiscal, *perturbation, &fiscal_paper pipeline/bondpremia_pipeline/analyses/fiscal_paper,
-      *data, *engine, *models, *reader, *settings, *store]
+      *inference, *kernels, *fiscal, *perturbation, &fiscal_paper pipeline/bondpremia_pipeline/analyses/fiscal_paper]
     outs:
     - data/results/responses: {persist: true}
   scenarios:
     cmd: bondpremia stage scenarios
     params: [results, profile]
     deps: [data/plan/scenarios.json, *model_json, *observables_csv, *mode_json, *nuts_nc, *inference, *kernels, *fiscal,
-      *perturbation, *fiscal_paper, *data, *engine, *models, *reader, *settings, *store]
+      *perturbation, *fiscal_paper]
     outs:
     - data/results/scenarios: {persist: true}
   history:
     cmd: bondpremia stage history
     params: [results, seed, profile]
     deps: [data/plan/history.json, *model_json, *observables_csv, *mode_json, *nuts_nc, *yields, *inference, *kernels,
-      *fiscal, *perturbation, *fiscal_paper, *data, *engine, *models, *reader, *settings, *store]
+      *fiscal, *perturbation, *fiscal_paper]
     outs:
     - data/results/history: {persist: true}
   premium_gap:
     cmd: bondpremia stage premium_gap
     params: [mode, seed, profile]
     deps: [data/plan/premium_gap.json, *model_json, *observables_csv, *mode_json, &variants data/processed/variants, *inference,
-      *kernels, *fiscal, *perturbation, *fiscal_paper, *data, *engine, *models, *reader, *settings, *store]
+      *kernels, *fiscal, *perturbation, *fiscal_paper]
     outs:
     - data/results/premium_gap: {persist: true}
   regressions:
     cmd: bondpremia stage regressions
     params: [regressions, profile]
-    deps: [data/plan/regressions.json, *yields, *regressions, &analyses_regressions pipeline/bondpremia_pipeline/analyses/regressions,
-      *data, *engine, *models, *reader, *settings, *store]
+    deps: [data/plan/regressions.json, *yields, *regressions, &analyses_regressions pipeline/bondpremia_pipeline/analyses/regressions]
     outs:
     - data/results/regressions: {persist: true}
   model_regressions:
     cmd: bondpremia stage model_regressions
     params: [regressions, seed, profile]
     deps: [data/plan/model_regressions.json, *model_json, *observables_csv, *mode_json, *nuts_nc, &results_regressions data/results/regressions,
-      *inference, *kernels, *fiscal, *perturbation, *regressions, *analyses_regressions, *data, *engine, *models, *reader,
-      *settings, *store]
+      *inference, *kernels, *fiscal, *perturbation, *regressions, *analyses_regressions]
     outs:
     - data/results/model_regressions: {persist: true}
   evidence:
     cmd: bondpremia stage evidence
     params: [diagnostics, mode, seed, profile]
     deps: [data/plan/evidence.json, *model_json, *observables_csv, *mode_json, *nuts_nc, *inference, *kernels, *fiscal,
-      *perturbation, &diagnostics pipeline/bondpremia_pipeline/analyses/diagnostics, *data, *engine, *models, *reader,
-      *settings, *store]
+      *perturbation, &diagnostics pipeline/bondpremia_pipeline/analyses/diagnostics]
     outs:
     - data/results/evidence: {persist: true}
   checks:
     cmd: bondpremia stage checks
     params: [diagnostics, seed, profile]
     deps: [data/plan/checks.json, *model_json, *observables_csv, *mode_json, *nuts_nc, *moment_series_csv, *inference,
-      *kernels, *fiscal, *perturbation, *diagnostics, *data, *engine, *models, *reader, *settings, *store]
+      *kernels, *fiscal, *perturbation, *diagnostics]
     outs:
     - data/results/checks: {persist: true}
   recovery:
     cmd: bondpremia stage recovery
     params: [diagnostics, seed, profile]
     deps: [data/plan/recovery.json, *model_json, *observables_csv, *mode_json, *inference, *kernels, *fiscal, *perturbation,
-      *diagnostics, *data, *engine, *models, *reader, *settings, *store]
+      *diagnostics]
     outs:
     - data/results/recovery: {persist: true}
   habitat:
     cmd: bondpremia stage habitat
     params: [habitat, regressions, seed, profile]
     deps: [data/plan/habitat.json, *yields, *results_regressions, *kernels, &habitat estimation/bondpremia/models/habitat,
-      *regressions, &analyses_habitat pipeline/bondpremia_pipeline/analyses/habitat, *analyses_regressions, *data, *engine,
-      *models, *reader, *settings, *store]
+      *regressions, &analyses_habitat pipeline/bondpremia_pipeline/analyses/habitat, *analyses_regressions]
     outs:
     - data/results/habitat: {persist: true}
   crunch:
     cmd: bondpremia stage crunch
     params: [crunch, profile]
-    deps: [data/plan/crunch.json, *kernels, &crunch estimation/bondpremia/models/crunch, &analyses_crunch pipeline/bondpremia_pipeline/analyses/crunch,
-      *data, *engine, *models, *reader, *settings, *store]
+    deps: [data/plan/crunch.json, *kernels, &crunch estimation/bondpremia/models/crunch, &analyses_crunch pipeline/bondpremia_pipeline/analyses/crunch]
     outs:
     - data/results/crunch: {persist: true}
   ladder:
     cmd: bondpremia stage ladder
     params: [ladder]
-    deps: [data/plan/ladder.json, *kernels, &ladder_py estimation/bondpremia/models/ladder.py, *perturbation, &ladder pipeline/bondpremia_pipeline/analyses/ladder,
-      *data, *engine, *models, *reader, *settings, *store]
+    deps: [data/plan/ladder.json, *kernels, &ladder_py estimation/bondpremia/models/ladder.py, *perturbation, &ladder pipeline/bondpremia_pipeline/analyses/ladder]
     outs:
     - data/results/ladder: {persist: true}
   report:
@@ -184,8 +173,7 @@ stages:
       *results_regressions, data/results/model_regressions, data/results/evidence, data/results/checks, data/results/recovery,
       data/results/habitat, data/results/crunch, data/results/ladder, *inference, *kernels, *crunch, *epstein_zin_py,
       *fiscal, *habitat, *ladder_py, *perturbation, *regressions, *analyses_crunch, *diagnostics, *dynamics, *estimation,
-      *fiscal_paper, *analyses_habitat, *ladder, *premium, *analyses_regressions, *term_premium, *data, *engine, *models,
-      *reader, pipeline/bondpremia_pipeline/report, *settings, *store]
+      *fiscal_paper, *analyses_habitat, *ladder, *premium, *analyses_regressions, *term_premium, pipeline/bondpremia_pipeline/report]
     outs:
     - reports/index.html: {persist: true}
     - reports/figures: {persist: true}

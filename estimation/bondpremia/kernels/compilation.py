@@ -6,25 +6,21 @@ cache folder, named by a hash of all the source it depends on.
 """
 
 import hashlib
-import os
 import pickle
 import sys
-import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
-import platformdirs
 from numba.core import caching, ccallback, serialize
 from numba.core.runtime import rtsys
 
-from bondpremia.errors import BondpremiaWarning
 from bondpremia.imports import source_files
 from bondpremia.kernels import linking
+from bondpremia.kernels.storage import cache_folder, load_checked, save_checked
 
 # Sums may be reordered and fused, so that they vectorise; NaN and infinity keep their meaning.
 _ARITHMETIC = {"contract", "reassoc"}
@@ -44,10 +40,6 @@ def c_function(function: Callable[..., Any], signature: Any) -> Any:
     compiled._cache = _KernelCache(function)
     compiled.compile()
     return compiled
-
-
-def cache_folder() -> Path:
-    return Path(os.environ.get("BONDPREMIA_CACHE") or platformdirs.user_cache_path("bondpremia")) / "kernels"
 
 
 @cache
@@ -92,34 +84,3 @@ class _KernelCache(caching.NullCache):
             stored = reduced, library.needs, linking.is_long(library, name)
             save_checked(self._path(sig, cres.codegen), serialize.dumps(stored))
             linking.offer(library, name, reduced[0], *stored[1:])
-
-
-def load_checked(path: Path) -> bytes | None:
-    """None if the file is missing or damaged: the kernel is then compiled again, and the file replaced."""
-    try:
-        stored = path.read_bytes()
-    except OSError:
-        return None
-    return stored[32:] if hashlib.sha256(stored[32:]).digest() == stored[:32] else None
-
-
-def save_checked(path: Path, payload: bytes) -> None:
-    partial = path.with_suffix(f".{os.getpid()}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-        partial.write_bytes(hashlib.sha256(payload).digest() + payload)
-        partial.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            partial.unlink()
-        _warn_once(path.parent, error.strerror)
-
-
-@cache
-def _warn_once(folder: Path, reason: str) -> None:
-    warnings.warn(
-        f"Compiled kernels cannot be kept in {folder} ({reason}), so every run compiles them again. "
-        "Set BONDPREMIA_CACHE to a folder that you can write to.",
-        BondpremiaWarning,
-        stacklevel=2,
-    )

@@ -11,7 +11,8 @@ from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
 from bondpremia.imports import package_versions
-from bondpremia.kernels.compilation import cache_folder, load_checked, save_checked, source_hash
+from bondpremia.kernels.compilation import source_hash
+from bondpremia.kernels.storage import cache_folder, load_checked, save_checked
 
 _LOADED: list[Any] = []  # machine code lives as long as its library
 

@@ -55,13 +55,14 @@ class Stage:
 
 @dataclass(frozen=True)
 class Analysis:
-    """`chapters` are modules with `chapter(job)`, by their anchor in the report. `sections` (of params.yaml) and
-    `commands` are written `module:name`."""
+    """`chapters` are modules with `chapter(job)`, by their anchor in the report. `sections` (of params.yaml),
+    `commands` and `rehearsal` are written `module:name`."""
 
     stages: tuple[Stage, ...]
     chapters: Mapping[str, str] = field(default_factory=dict)
     sections: tuple[str, ...] = ()
     commands: tuple[str, ...] = ()
+    rehearsal: str | None = None  # a function that calls its kernels, so that they can be compiled ahead
     builds_on: tuple[str, ...] = ()  # analyses whose chapters a reader needs beside its own
     concerns_model: Condition = always  # whether `analyses: model` keeps it
     by_default: Condition = always  # whether it runs when `analyses` is unset

@@ -16,9 +16,10 @@ _PARENT_DEATH_SIGNAL = 1  # prctl's PR_SET_PDEATHSIG
 
 
 @contextmanager
-def beside(work: Callable[[], None]) -> Iterator[None]:
+def beside(work: Callable[[], None], wait: bool = True) -> Iterator[None]:
     """Do `work` during the block. Its messages, and any error, come at the end. If the block fails, it is stopped.
 
+    Without `wait` it is stopped in any case, and not heard from.
     An executor would start threads, after which neither process could fork workers of its own.
     """
     context = multiprocessing.get_context("fork")
@@ -29,7 +30,7 @@ def beside(work: Callable[[], None]) -> Iterator[None]:
     try:
         yield
         try:
-            messages, error = ours.recv()
+            messages, error = ours.recv() if wait else ("", None)
         except EOFError:
             raise worker_killed() from None
     finally:

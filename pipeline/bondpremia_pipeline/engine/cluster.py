@@ -1,20 +1,18 @@
 """A Dask cluster as an executor that fails with a reason where Dask would wait for ever."""
 
-import hashlib
 import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, InvalidStateError
 from contextlib import contextmanager, suppress
-from functools import cache, partial
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-import bondpremia
 from bondpremia.errors import BondpremiaError, InputError
+from bondpremia_pipeline.engine.stamps import library_hash
 
 _ALONE = "or unset compute.scheduler to work on this machine. Finished work is kept."
 
@@ -47,7 +45,7 @@ class _Cluster(Executor):
 
     def __init__(self, client: Any, address: str, timeout: float) -> None:
         self._client, self._address, self._timeout = client, address, timeout
-        self._code = _library_hash()
+        self._code = library_hash()
         self._pending: dict[Future[Any], Any] = {}
         self._closed = threading.Event()
         threading.Thread(target=self._watch, daemon=True).start()
@@ -101,13 +99,7 @@ class _Cluster(Executor):
 
 
 def _on_worker[R](code: str, work: Callable[[], R]) -> R:
-    if _library_hash() != code:
+    if library_hash() != code:
         raise InputError(f"A Dask worker has another version of bondpremia. Install the same everywhere, {_ALONE}")
     threadpool_limits(1)  # as in local workers, or sums would round differently
     return work()
-
-
-@cache
-def _library_hash() -> str:
-    files = sorted(Path(bondpremia.__file__).parent.rglob("*.py"), key=Path.as_posix)
-    return hashlib.sha256("".join(path.read_text(encoding="utf-8") for path in files).encode()).hexdigest()

@@ -62,8 +62,10 @@ def _last_time(stage: Stage, root: Path) -> float | None:
 
 def dvc_yaml(checkout: Path) -> str:
     kept = {PLAN: {"cache": False} | _PERSIST}  # for `_last_time`
-    first = {"cmd": f"bondpremia stage {PLAN_STAGE}", "always_changed": True, "outs": [kept]}
-    stages = {PLAN_STAGE: first} | {name: _entry(stage, checkout) for name, stage in STAGES.items()}
+    code = {name: _folders(stage, checkout) for name, stage in STAGES.items()}
+    shared = set.intersection(*code.values())  # named once: DVC's time goes with the length of dvc.lock
+    first = {"cmd": f"bondpremia stage {PLAN_STAGE}", "always_changed": True, "deps": sorted(shared), "outs": [kept]}
+    stages = {PLAN_STAGE: first} | {name: _entry(stage, sorted(code[name] - shared)) for name, stage in STAGES.items()}
     plots = [{folder: {"x": x, "y": y}} for folder, (x, y) in PLOT_AXES.items()]
     content = {"stages": stages, "plots": plots}
     return _HEADER + yaml.dump(content, Dumper=_Dumper, sort_keys=False, default_flow_style=None, width=116)
@@ -73,7 +75,7 @@ def _plan_file(stage: Stage) -> str:
     return f"{PLAN}/{stage.name}.json"
 
 
-def _entry(stage: Stage, checkout: Path) -> dict[str, Any]:
+def _entry(stage: Stage, code: list[str]) -> dict[str, Any]:
     sections = [Settings.model_fields[key.partition(".")[0]].default for key in stage.settings]
     has_profiles = any(isinstance(section, Section) and section.PROFILES for section in sections)
     keys = dict.fromkeys([*stage.settings, *(["profile"] if has_profiles else [])])
@@ -82,14 +84,14 @@ def _entry(stage: Stage, checkout: Path) -> dict[str, Any]:
     entry = {
         "cmd": f"bondpremia stage {stage.name}",
         "params": [key for key in keys if key in _ALWAYS_PRESENT],
-        "deps": [_plan_file(stage), *map(_Path, (*stage.inputs, *_folders(stage, checkout)))],
+        "deps": [_plan_file(stage), *map(_Path, (*stage.inputs, *code))],
         "outs": [output for path, output in outputs.items() if path != HEADLINE],
         "metrics": [output for path, output in outputs.items() if path == HEADLINE],
     }
     return {key: value for key, value in entry.items() if value}
 
 
-def _folders(stage: Stage, checkout: Path) -> list[str]:
+def _folders(stage: Stage, checkout: Path) -> set[str]:
     """The packages' subfolders that hold the stage's code; among models and analyses, just those that it uses."""
     found = set()
     for path in sources(stage, Settings().model):
@@ -97,7 +99,7 @@ def _folders(stage: Stage, checkout: Path) -> list[str]:
         depth = 4 if parts[1:3] in (("bondpremia", "models"), ("bondpremia_pipeline", "analyses")) else 3
         if len(parts) > 3 and parts[depth - 1] != "__init__.py":
             found.add("/".join(parts[:depth]))
-    return sorted(found)
+    return found
 
 
 _PERSIST = {"persist": True}

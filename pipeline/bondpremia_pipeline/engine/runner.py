@@ -9,11 +9,12 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-from bondpremia_pipeline.engine.analysis import Stage
+from bondpremia_pipeline.engine.analysis import Stage, analyses
 from bondpremia_pipeline.engine.beside import beside
 from bondpremia_pipeline.engine.executors import can_fork, local_workers, open_executor
 from bondpremia_pipeline.engine.job import Job
 from bondpremia_pipeline.engine.plan import REPORT, STAGES, in_two_lines, planned, wanted_files
+from bondpremia_pipeline.engine.rehearsals import rehearsing
 from bondpremia_pipeline.engine.stamps import cause, is_current, write_stamp
 from bondpremia_pipeline.engine.workspace import locked, staged
 from bondpremia_pipeline.settings.shared import SharedSettings
@@ -31,8 +32,9 @@ def run_stages(names: Sequence[str], settings: SharedSettings, root: Path) -> li
     with locked(root), stack:
         if settings.compute.scheduler:
             run.lasting_executor()  # a mistyped address is named before any work
+        stack.enter_context(run.rehearsing())
         first, of_model, apart = in_two_lines(run.plan)
-        if of_model and apart and run.forks() and local_workers(settings.compute) > 1:
+        if of_model and apart and run.has_second_core():
             # Most stages leave a core idle at times, while they import, compile or write.
             run.update_all(first)
             with beside(lambda: run.update_all(apart)):
@@ -51,7 +53,8 @@ def run_for_dvc(stage: Stage, settings: SharedSettings, root: Path) -> None:
     with locked(root), ExitStack() as stack:
         run = _Run((), settings, root, stack)
         if not run.is_left_out(stage):
-            return run.update(stage)
+            with run.rehearsing():
+                return run.update(stage)
         log.info("%s: no part of this run", stage.name)
         if not stage.files:
             run.clear_if_stale(stage)
@@ -91,6 +94,13 @@ class _Run:
 
     def forks(self) -> bool:
         return can_fork() and not self.settings.compute.scheduler
+
+    def has_second_core(self) -> bool:
+        return self.forks() and local_workers(self.settings.compute) > 1
+
+    def rehearsing(self) -> AbstractContextManager[None]:
+        ahead = [each for each in analyses().values() if any(stage in self.plan for stage in each.stages)]
+        return rehearsing(each.rehearsal for each in ahead if each.rehearsal and self.has_second_core())
 
     def _executor(self) -> AbstractContextManager[Executor | None]:
         """Where workers can be forked, each stage gets new ones."""

@@ -4,6 +4,7 @@ import hashlib
 from functools import cache, reduce
 from pathlib import Path
 
+import bondpremia
 from bondpremia.errors import InputError
 from bondpremia.imports import package_versions, source_files
 from bondpremia_pipeline.engine.analysis import Stage
@@ -29,6 +30,13 @@ def recipe(stage: Stage, settings: SharedSettings) -> str:
     values = [reduce(getattr, key.split("."), settings) for key in stage.settings]
     code = [_code_hash(path) for path in sources(stage, settings.model)]
     return hashlib.sha256(repr((values, code, package_versions())).encode()).hexdigest()
+
+
+@cache
+def library_hash() -> str:
+    """Of all the library's code, whatever its line endings."""
+    files = sorted(Path(bondpremia.__file__).parent.rglob("*.py"), key=Path.as_posix)
+    return hashlib.sha256("".join(path.read_text(encoding="utf-8") for path in files).encode()).hexdigest()
 
 
 def cause(stage: Stage, settings: SharedSettings, root: Path) -> str:

@@ -3,10 +3,12 @@
 import subprocess
 import sys
 from pathlib import Path
+from pkgutil import resolve_name
 
 import psutil
 import pytest
 
+from bondpremia_pipeline.engine.analysis import analyses
 from bondpremia_pipeline.engine.plan import REPORT, in_two_lines, planned
 from bondpremia_pipeline.engine.workspace import content_hash
 from bondpremia_pipeline.settings.loading import load_settings
@@ -17,9 +19,9 @@ HEADER = "import os, sys, time\nfrom bondpremia_pipeline.engine.beside import be
 SLEEPING = "with beside(lambda: (print(os.getpid(), flush=True), time.sleep(600))):\n    input()\n    1 / 0"
 
 
-@pytest.mark.parametrize("analyses", ["all", "model", "habitat", "premium,crunch", "term_premium,regressions"])
-def test_no_stage_needs_one_of_the_other_line(tmp_path, analyses):
-    plan = planned(load_settings(tmp_path, {"analyses": analyses}))
+@pytest.mark.parametrize("picked", ["all", "model", "habitat", "premium,crunch", "term_premium,regressions"])
+def test_no_stage_needs_one_of_the_other_line(tmp_path, picked):
+    plan = planned(load_settings(tmp_path, {"analyses": picked}))
     first, *lines = in_two_lines(plan)
     assert sorted([*first, *lines[0], *lines[1], REPORT], key=plan.index) == plan
     for line in lines:
@@ -60,3 +62,36 @@ def test_the_other_line_ends_with_the_run(is_killed, wait_until):
 def test_a_killed_line_is_named():
     script = HEADER + "with beside(lambda: os._exit(9)):\n    pass"
     assert "was killed" in subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
+
+
+@pytest.mark.parametrize("rehearsal", [each.rehearsal for each in analyses().values() if each.rehearsal])
+def test_a_rehearsal_works(rehearsal):
+    """In a run, nobody would hear of its failure."""
+    assert resolve_name(rehearsal)() is None
+
+
+REHEARSED = """
+import os, time
+from pathlib import Path
+from bondpremia_pipeline.engine.rehearsals import rehearsing
+
+def count():
+    with open("calls", "a") as calls:
+        print(os.nice(0), file=calls)
+
+def endless():
+    Path("begun").touch()
+    time.sleep(600)
+
+for _ in range(2):
+    with rehearsing(["__main__:count", "__main__:endless"]):
+        while not Path("begun").exists():
+            time.sleep(0.01)
+    Path("begun").unlink()
+"""
+
+
+def test_a_rehearsal_is_made_once_and_holds_nothing_up(tmp_path, monkeypatch):
+    monkeypatch.setenv("BONDPREMIA_CACHE", str(tmp_path))
+    subprocess.run([sys.executable, "-c", REHEARSED], cwd=tmp_path, check=True, timeout=120)
+    assert (tmp_path / "calls").read_text().split() == ["19"]

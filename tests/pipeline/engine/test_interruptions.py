@@ -14,13 +14,13 @@ import pytest
 import xarray as xr
 
 from bondpremia import InputError
-from bondpremia.kernels.compilation import cache_folder
+from bondpremia.kernels.storage import cache_folder
 from bondpremia_pipeline.store.checkpoints import CheckpointFolder
 from bondpremia_pipeline.store.files import file_hash
 from bondpremia_pipeline.store.posterior import read_posterior
 
 PROGRAM = str(Path(sys.executable).with_name("bondpremia"))
-PARAMS = "profile: quick\ndata: {source: embedded}\nsample: {end: 1985Q4}\nmetropolis: {draws: 20000, chains: 2}\n"
+PARAMS = "profile: quick\ndata: {source: embedded}\nsample: {end: 1985Q4}\nmetropolis: {draws: 10100, chains: 2}\n"
 POSTERIOR = "data/posterior/metropolis.nc"
 
 
@@ -65,7 +65,7 @@ def test_a_posterior_says_how_it_was_made(unbroken):
         attributes = trace.attrs
     assert (attributes["format_version"], attributes["seed"]) == (1, 1411)
     assert attributes["data_hash"] == file_hash(unbroken / "data/processed/observables.csv")
-    assert json.loads(attributes["settings"])["metropolis"]["draws"] == 20_000
+    assert json.loads(attributes["settings"])["metropolis"]["draws"] == 10_100
     assert "pymc" in json.loads(attributes["package_versions"])
 
 

@@ -7,5 +7,6 @@ ANALYSIS = Analysis(
     chapters={"crunch": f"{__name__}.chapter"},
     sections=(f"{__name__}.settings:CrunchSettings",),
     commands=(f"{__name__}.command:crunch",),
+    rehearsal=f"{__name__}.rehearsal:rehearse",
     concerns_model=never,
 )

@@ -32,6 +32,7 @@ ANALYSIS = Analysis(
         name: f"{__name__}.{name}_chapter" for name in ("premium_gap", "moments", "responses", "scenarios", "history")
     },
     sections=(f"{__name__}.settings:ResultsSettings",),
+    rehearsal=f"{__name__}.rehearsal:rehearse",
     builds_on=("estimation",),
     concerns_model=lambda settings: settings.model == FISCAL,
 )

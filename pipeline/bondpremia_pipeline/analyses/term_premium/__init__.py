@@ -29,6 +29,7 @@ ANALYSIS = Analysis(
     ),
     chapters={"term_premium": f"{__name__}.chapter"},
     sections=(f"{__name__}.settings:TermPremiumSettings",),
+    rehearsal=f"{__name__}.rehearsal:rehearse",
     concerns_model=lambda settings: settings.model == "epstein_zin",
     by_default=lambda settings: not is_file(settings.model) and settings.data.observables is None,
 )

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 import bondpremia as bp
 
-DRAWS = 50
+DRAWS = 200
 
 
 def main() -> None:

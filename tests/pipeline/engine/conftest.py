@@ -3,7 +3,7 @@ import time
 import pytest
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def wait_until():
     def wait(condition):
         deadline = time.monotonic() + 600

@@ -25,7 +25,8 @@ from typing import Any
 import yaml
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = (ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/**/*.md")))
+# In reverse, so that the tutorial, which takes longest, starts early.
+PAGES = (ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/**/*.md"), reverse=True))
 LANGUAGES = ("python", "sh", "yaml", "text")
 
 # Commands that match one of these are not run. tests/test_docs.py checks that their options and settings parse.

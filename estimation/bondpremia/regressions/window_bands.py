@@ -4,6 +4,7 @@ In a short window with overlapping returns and a persistent regressor, the Newey
 noisy. Fixed-b critical values (Kiefer and Vogelsang 2005) allow for the noise alone, so ours are simulated as well.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,7 @@ def window_band(regression: Regression, observations: int) -> Band:
     return simulated_band(observations, regression.lags, regression.overlap, autocorrelation)
 
 
+@cache
 def simulated_band(observations: int, lags: int, overlap: int, autocorrelation: float) -> Band:
     """The regressor is an AR(1), and the error the sum of the next `overlap` shocks, independent of it; all normal."""
     generator = np.random.default_rng(0)  # a critical value is a constant, whatever the run's seed

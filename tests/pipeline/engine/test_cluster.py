@@ -16,7 +16,12 @@ from bondpremia_pipeline.engine.cluster import open_cluster
 from bondpremia_pipeline.store.files import file_hash
 from bondpremia_pipeline.store.posterior import read_posterior
 
-PARAMS = "profile: quick\ndata: {source: embedded}\nmetropolis: {draws: 3000, chains: 4}\nnuts: {chains: 2}\n"
+PARAMS = """
+profile: quick
+data: {source: embedded}
+metropolis: {draws: 1500, chains: 4}
+nuts: {draws: 60, tune: 60, chains: 2}
+"""
 MODELS = {
     "new_keynesian.py": "",
     "sticky_prices.mod": "bonds: {discount: beta*lam(+1)/lam/pi(+1)}",

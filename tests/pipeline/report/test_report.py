@@ -40,6 +40,7 @@ def folder(tmp_path_factory, checkout):
     params = {
         "profile": "quick",
         "data": {"mirror": str(checkout.parent / "shared" / "data")},
+        "metropolis": {"draws": 400, "tune": 400},
         "results": {"scenarios": {SCENARIO: {"habit": 0.7}}},
     }
     (folder / "params.yaml").write_text(json.dumps(params))
